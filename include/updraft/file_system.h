@@ -1,0 +1,93 @@
+// The interface through which Updraft does all of its I/O, one instance per tier.
+//
+// The slow tier sees only write-once files: it needs no Rename, and Lock is optional there.
+// Every error should name the path and the cause. A missing file or directory is NotFound.
+
+#ifndef UPDRAFT_FILE_SYSTEM_H_
+#define UPDRAFT_FILE_SYSTEM_H_
+
+#include <absl/status/status.h>
+#include <absl/status/statusor.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace updraft {
+
+// On a file opened with IoMode::kDirect, every offset, length and buffer address that Updraft
+// passes is a multiple of this.
+inline constexpr size_t kDirectIoAlignment = 4096;
+
+enum class IoMode { kBuffered, kDirect };
+
+// Thread-safe.
+class ReadableFile {
+ public:
+  virtual ~ReadableFile() = default;
+
+  // Returns the number of bytes read, which is less than the buffer only at the end of the file.
+  virtual absl::StatusOr<size_t> Read(uint64_t offset, std::span<char> buffer) const = 0;
+};
+
+// Used by one thread at a time. Destruction closes the file without syncing it.
+class WritableFile {
+ public:
+  virtual ~WritableFile() = default;
+
+  // On success the bytes survive a crash of the process.
+  virtual absl::Status Append(std::string_view bytes) = 0;
+  // On success all appended bytes survive a power loss.
+  virtual absl::Status Sync() = 0;
+};
+
+// Destruction releases the lock.
+class DirectoryLock {
+ public:
+  virtual ~DirectoryLock() = default;
+};
+
+struct FileInfo {
+  std::string name;  // Without its directory.
+  uint64_t bytes = 0;
+};
+
+// Thread-safe.
+class FileSystem {
+ public:
+  virtual ~FileSystem() = default;
+
+  // Returns Unimplemented if `mode` is kDirect and the file system has no direct I/O.
+  virtual absl::StatusOr<std::unique_ptr<ReadableFile>> OpenFile(const std::filesystem::path& path,
+                                                                 IoMode mode) = 0;
+  // Fails if the file exists.
+  virtual absl::StatusOr<std::unique_ptr<WritableFile>> CreateFile(
+      const std::filesystem::path& path, IoMode mode) = 0;
+  virtual absl::Status DeleteFile(const std::filesystem::path& path) = 0;
+  // Atomically replaces `to`.
+  virtual absl::Status Rename(const std::filesystem::path& from,
+                              const std::filesystem::path& to) = 0;
+
+  // Durably creates the directory and its parents. Succeeds if it exists.
+  virtual absl::Status CreateDirectory(const std::filesystem::path& directory) = 0;
+  // The regular files directly in the directory, in any order.
+  virtual absl::StatusOr<std::vector<FileInfo>> List(const std::filesystem::path& directory) = 0;
+  // Makes earlier creations, renames and deletions in the directory survive a power loss.
+  virtual absl::Status SyncDirectory(const std::filesystem::path& directory) = 0;
+  // Excludes every other holder, in this process or another, without waiting. Returns
+  // FailedPrecondition if the lock is held, and Unimplemented if there are no locks.
+  virtual absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(
+      const std::filesystem::path& directory) = 0;
+};
+
+// The operating system's files.
+std::shared_ptr<FileSystem> DefaultFileSystem();
+
+}  // namespace updraft
+
+#endif  // UPDRAFT_FILE_SYSTEM_H_

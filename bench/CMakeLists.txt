@@ -1,0 +1,55 @@
+option(UPDRAFT_BENCH_ROCKSDB "Build the RocksDB peers of updraft-bench if RocksDB is found" ON)
+
+find_package(CLI11 CONFIG REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
+find_package(LibLZMA REQUIRED)
+
+# Everything but main(), so that the tests can link it.
+add_library(updraft_bench STATIC
+  cli/flags.cc
+  cli/resolve.cc
+  device/device_model.cc
+  driver/client.cc
+  driver/console.cc
+  driver/directory_meter.cc
+  driver/experiment.cc
+  driver/histogram.cc
+  driver/run.cc
+  driver/scoreboard.cc
+  driver/workspace.cc
+  engines/engine.cc
+  engines/updraft_engine.cc
+  engines/updraft_file_system.cc
+  report/json_report.cc
+  report/text_report.cc
+  text/byte_source.cc
+  text/lines.cc
+  text/text.cc
+  workload/distributions.cc
+  workload/properties.cc
+  workload/requests.cc
+  workload/trace.cc
+  workload/values.cc
+  workload/ycsb.cc)
+# From src/, only the status macros are used.
+target_include_directories(updraft_bench PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(updraft_bench
+  PUBLIC updraft::updraft fmt::fmt Threads::Threads
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json LibLZMA::LibLZMA)
+# These two run once, and optimizing their libraries' templates would double the time to build them.
+set_source_files_properties(cli/flags.cc report/json_report.cc PROPERTIES COMPILE_OPTIONS -O0)
+
+# RocksDB's own CMake package demands the headers of every compressor that it was built with.
+find_path(UPDRAFT_ROCKSDB_INCLUDE_DIR rocksdb/db.h)
+find_library(UPDRAFT_ROCKSDB_LIBRARY rocksdb)
+if(UPDRAFT_BENCH_ROCKSDB AND UPDRAFT_ROCKSDB_INCLUDE_DIR AND UPDRAFT_ROCKSDB_LIBRARY)
+  target_sources(updraft_bench PRIVATE engines/rocksdb_engine.cc engines/rocksdb_file_system.cc)
+  target_include_directories(updraft_bench SYSTEM PRIVATE ${UPDRAFT_ROCKSDB_INCLUDE_DIR})
+  target_link_libraries(updraft_bench PRIVATE ${UPDRAFT_ROCKSDB_LIBRARY})
+  target_compile_definitions(updraft_bench PUBLIC UPDRAFT_BENCH_HAS_ROCKSDB)
+else()
+  message(STATUS "updraft-bench is built without its RocksDB peers")
+endif()
+
+add_executable(updraft-bench main.cc)
+target_link_libraries(updraft-bench PRIVATE updraft_bench)

@@ -1,0 +1,244 @@
+#include "bench/cli/resolve.h"
+
+#include <algorithm>
+
+#include "base/status.h"
+#include "bench/text/text.h"
+#include "bench/workload/trace.h"
+#include "bench/workload/ycsb.h"
+
+namespace updraft::bench {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr uint64_t kBudgetBytesMax = uint64_t{1} << 50;
+
+// Stores each flag that was given in its target, and remembers the first error.
+class FlagReader {
+ public:
+  explicit FlagReader(const Flags& flags) : flags_(flags) {}
+
+  const absl::Status& status() const { return status_; }
+
+  void Count(const std::string& name, uint64_t least, uint64_t most, uint64_t& target) {
+    Read(name, [&](auto text) { return StoreInRange(ParseCount(text), least, most, target); });
+  }
+
+  void Bytes(const std::string& name, uint64_t least, uint64_t most, uint64_t& target) {
+    Read(name, [&](auto text) { return StoreInRange(ParseBytes(text), least, most, target); });
+  }
+
+  void Seconds(const std::string& name, double& target) {
+    Read(name, [&](auto text) { return StoreInRange(ParseNumber(text), 0, kSecondsMax, target); });
+  }
+
+  template <typename Value>
+  void Choice(const std::string& name,
+              const std::vector<std::pair<std::string_view, Value>>& choices, Value& target) {
+    Read(name, [&](auto text) { return StoreChoice(text, choices, target); });
+  }
+
+  void Directory(const std::string& name, fs::path& target) {
+    Read(name, [&](std::string_view text) {
+      target = text;
+      return text.empty() ? Invalid("the path is empty") : absl::OkStatus();
+    });
+  }
+
+  // Refuses flags that would otherwise be ignored in silence.
+  void Forbid(const std::vector<std::string>& names, std::string_view beside) {
+    for (const std::string& name : names) {
+      if (flags_.Has(name)) status_.Update(Invalid("{} cannot be used with {}", name, beside));
+    }
+  }
+
+ private:
+  template <typename Store>
+  void Read(const std::string& name, const Store& store) {
+    if (!flags_.Has(name)) return;
+    const absl::Status status = store(std::string_view(flags_.values.at(name)));
+    if (!status.ok()) status_.Update(base::WithContext(status, name));
+  }
+
+  const Flags& flags_;
+  absl::Status status_;
+};
+
+std::string ValueOr(const Flags& flags, const std::string& name, const char* fallback) {
+  return flags.Has(name) ? flags.values.at(name) : fallback;
+}
+
+void ReadValueBytes(FlagReader& reader, Workload& workload) {
+  uint64_t bytes = workload.value.most_bytes();
+  reader.Bytes("--value-bytes", kValueBytesMin, kValueBytesMax, bytes);
+  workload.value = ValueShape::Fixed(bytes);
+}
+
+absl::StatusOr<Workload> StandardWorkload(const Flags& flags) {
+  Workload workload;
+  FlagReader reader(flags);
+  reader.Count("--records", 1, kRecordsMax, workload.records);
+  workload.operations = std::min(2 * workload.records, kOperationsMax);
+  reader.Count("--operations", 0, kOperationsMax, workload.operations);
+  ReadValueBytes(reader, workload);
+  // The weights are those of reads, updates and inserts.
+  reader.Choice("--mix",
+                {{"ro", {{1, 0, 0}}},
+                 {"rw", {{0.75, 0, 0.25}}},
+                 {"wh", {{0.5, 0, 0.5}}},
+                 {"uh", {{0.5, 0.5, 0}}}},
+                workload.weights);
+  reader.Choice("--distribution",
+                {{"hotspot", Distribution::kHotspot},
+                 {"zipfian", Distribution::kZipfian},
+                 {"uniform", Distribution::kUniform}},
+                workload.distribution);
+  if (workload.distribution != Distribution::kHotspot) {
+    reader.Forbid({"--scatter"}, "a distribution other than hotspot");
+  }
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
+  workload.scatter_hot_set = flags.Has("--scatter");
+  workload.name = fmt::format("{} {}{}", Lowercase(Trim(ValueOr(flags, "--mix", "ro"))),
+                              kDistributionNames[static_cast<size_t>(workload.distribution)],
+                              workload.scatter_hot_set ? ", scattered" : "");
+  return workload;
+}
+
+absl::StatusOr<Workload> YcsbWorkload(const Flags& flags, std::vector<std::string>& notes) {
+  FlagReader reader(flags);
+  reader.Forbid({"--mix", "--distribution", "--scatter", "--value-bytes", "--trace"},
+                "a YCSB workload, which takes -p name=value");
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
+
+  std::string name = "YCSB";
+  std::vector<Property> properties;
+  for (const fs::path path : flags.property_files) {
+    UPDRAFT_ASSIGN_OR_RETURN(const std::vector<Property> from_file, ReadProperties(path));
+    properties.insert(properties.end(), from_file.begin(), from_file.end());
+    name += " " + path.filename().native();
+  }
+  for (const std::string& text : flags.properties) {
+    absl::StatusOr<Property> property = ParseProperty(text, "-p");
+    if (!property.ok()) return base::WithContext(property.status(), "-p");
+    properties.push_back(*std::move(property));
+  }
+  for (const auto& [flag, property] :
+       {std::pair{"--records", "recordcount"}, std::pair{"--operations", "operationcount"}}) {
+    if (flags.Has(flag)) properties.push_back({property, flags.values.at(flag), flag});
+  }
+  UPDRAFT_ASSIGN_OR_RETURN(Workload workload, MakeYcsbWorkload(properties, notes));
+  workload.name = std::move(name);
+  return workload;
+}
+
+absl::StatusOr<Workload> TraceWorkload(const Flags& flags) {
+  FlagReader reader(flags);
+  reader.Forbid({"--mix", "--distribution", "--scatter", "--records", "--seed"}, "--trace");
+  reader.Forbid({"--early-stop", "--early-stop-after"},
+                "--trace, whose parts differ; shorten it for all engines with --operations");
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
+
+  const fs::path path = flags.values.at("--trace");
+  UPDRAFT_ASSIGN_OR_RETURN(Trace trace, ReadKeyTrace(path));
+  Workload workload = MakeTraceWorkload(std::move(trace), "trace " + path.filename().native());
+  reader.Count("--operations", 1, workload.operations, workload.operations);
+  ReadValueBytes(reader, workload);
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
+  return workload;
+}
+
+absl::StatusOr<Workload> ChooseWorkload(const Flags& flags, std::vector<std::string>& notes) {
+  if (!flags.property_files.empty() || !flags.properties.empty()) return YcsbWorkload(flags, notes);
+  return flags.Has("--trace") ? TraceWorkload(flags) : StandardWorkload(flags);
+}
+
+absl::StatusOr<std::vector<EngineKind>> ChooseEngines(std::string_view names) {
+  std::vector<EngineKind> engines;
+  for (const std::string_view name : SplitAtCommas(names)) {
+    const absl::StatusOr<EngineKind> kind = FindEngine(name);
+    if (!kind.ok()) return base::WithContext(kind.status(), "--engines");
+    if (std::ranges::count(engines, kind->name, &EngineKind::name) > 0) {
+      return Invalid("--engines names {} twice", kind->name);
+    }
+    engines.push_back(*kind);
+  }
+  return engines;
+}
+
+absl::Status ReadPace(const Flags& flags, Setup& setup) {
+  Workload& workload = setup.workload;
+  FlagReader reader(flags);
+  reader.Count("--threads", 1, kThreadsMax, workload.threads);
+  reader.Count("--seed", 0, UINT64_MAX, workload.seed);
+  reader.Seconds("--max-seconds", workload.max_seconds);
+  if (flags.Has("--early-stop") || flags.Has("--early-stop-after")) {
+    // Updates lift hot keys into a peer's fast levels, so it improves slowly and for long.
+    double least_seconds = workload.UpdatesRecords() ? 90 : 20;
+    reader.Seconds("--early-stop-after", least_seconds);
+    setup.early_stop_seconds = least_seconds;
+  }
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
+  if (setup.phases != Phases::kLoad && workload.operations == 0 && workload.max_seconds == 0) {
+    return Invalid("the run would never end: set --operations (operationcount) or --max-seconds");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReadEngineSettings(const Flags& flags, Setup& setup) {
+  EngineSettings& settings = setup.settings;
+  if (setup.workload.trace) {
+    uint64_t data_bytes = setup.workload.records * setup.workload.value.most_bytes();
+    for (const std::string& key : setup.workload.trace->keys) {
+      data_bytes += key.size();
+    }
+    settings.fast_bytes = std::max(data_bytes / 10, kMiB);
+    settings.memory_bytes = 16 * kMiB;
+  }
+  FlagReader reader(flags);
+  reader.Bytes("--fast-bytes", kMiB, kBudgetBytesMax, settings.fast_bytes);
+  reader.Bytes("--memory", kMiB, kBudgetBytesMax, settings.memory_bytes);
+  reader.Bytes("--rocksdb-row-cache", 0, settings.memory_bytes * 3 / 4,
+               settings.rocksdb_row_cache_bytes);
+  settings.direct_io = !flags.Has("--buffered");
+  settings.pathways.retention = !flags.Has("--no-retention");
+  settings.pathways.promotion_by_compaction = !flags.Has("--no-promotion-by-compaction");
+  settings.pathways.promotion_by_flush = !flags.Has("--no-promotion-by-flush");
+  return reader.status();
+}
+
+absl::Status ReadStorage(const Flags& flags, Setup& setup) {
+  if (flags.Has("--fast-dir") != flags.Has("--slow-dir")) {
+    return Invalid("--fast-dir and --slow-dir go together; for one disk, use --dir");
+  }
+  FlagReader reader(flags);
+  reader.Directory("--dir", setup.fast_parent);
+  setup.slow_parent = setup.fast_parent;
+  if (flags.Has("--slow-dir")) {
+    reader.Forbid({"--dir"}, "--fast-dir and --slow-dir");
+    reader.Directory("--fast-dir", setup.fast_parent);
+    reader.Directory("--slow-dir", setup.slow_parent);
+    setup.device = kNoDevice;
+  }
+  reader.Choice("--device", {{kGp3.name, kGp3}, {kHdd.name, kHdd}, {kNoDevice.name, kNoDevice}},
+                setup.device);
+  reader.Choice("--phase",
+                {{"load", Phases::kLoad}, {"run", Phases::kRun}, {"both", Phases::kBoth}},
+                setup.phases);
+  setup.keep_data = flags.Has("--keep") || setup.phases != Phases::kBoth;
+  return reader.status();
+}
+
+}  // namespace
+
+absl::StatusOr<Setup> ResolveSetup(const Flags& flags, std::vector<std::string>& notes) {
+  Setup setup;
+  UPDRAFT_ASSIGN_OR_RETURN(setup.engines, ChooseEngines(ValueOr(flags, "--engines", "updraft")));
+  UPDRAFT_RETURN_IF_ERROR(ReadStorage(flags, setup));
+  UPDRAFT_ASSIGN_OR_RETURN(setup.workload, ChooseWorkload(flags, notes));
+  UPDRAFT_RETURN_IF_ERROR(ReadPace(flags, setup));
+  UPDRAFT_RETURN_IF_ERROR(ReadEngineSettings(flags, setup));
+  return setup;
+}
+
+}  // namespace updraft::bench

@@ -1,0 +1,108 @@
+#include "bench/driver/experiment.h"
+
+#include <algorithm>
+#include <ctime>
+
+#include "base/status.h"
+#include "bench/driver/console.h"
+#include "bench/driver/directory_meter.h"
+#include "bench/driver/run.h"
+#include "bench/driver/workspace.h"
+#include "bench/text/text.h"
+#include "bench/workload/requests.h"
+#include "bench/workload/values.h"
+
+namespace updraft::bench {
+namespace {
+
+double ProcessCpuSeconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+// One thread writes the records in order, so that a record's number is its age.
+absl::Status WriteRecords(const Setup& setup, Engine& engine, const Stopwatch& stopwatch,
+                          ProgressLine& progress, uint64_t& written) {
+  const Workload& workload = setup.workload;
+  // A batch should be small beside any engine's memtable.
+  const uint64_t batch_bytes =
+      std::min({128 * kKiB, setup.settings.memory_bytes / 128, setup.settings.fast_bytes / 512});
+  std::vector<Record> batch(std::max<uint64_t>(batch_bytes / workload.value.most_bytes(), 1));
+  const ValueCodec codec(workload.value);
+  while (written < workload.records) {
+    UPDRAFT_RETURN_IF_ERROR(CheckInterrupt());
+    batch.resize(std::min<uint64_t>(batch.size(), workload.records - written));
+    for (size_t index = 0; index < batch.size(); ++index) {
+      WriteKey(workload, written + index, batch[index].key);
+      codec.Write(batch[index].key, 0, batch[index].value);
+    }
+    UPDRAFT_RETURN_IF_ERROR(engine.PutBatch(batch));
+    written += batch.size();
+    progress.Update({stopwatch.Seconds(), written});
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<LoadResult> Load(const Setup& setup, const EngineKind& kind,
+                                const EngineSite& site) {
+  UPDRAFT_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
+  DirectoryMeter meter(site.fast_dir);
+  ProgressLine progress(fmt::format("{} load", kind.name), setup.workload.records);
+  const double cpu_before = ProcessCpuSeconds();
+  const Stopwatch stopwatch;
+
+  LoadResult result;
+  absl::Status status = WriteRecords(setup, *engine, stopwatch, progress, result.total.operations);
+  if (status.ok()) status = engine->Settle();
+  result.total.seconds = stopwatch.Seconds();
+  progress.Finish(result.total);
+  UPDRAFT_RETURN_IF_ERROR(status);
+
+  result.cpu_seconds = ProcessCpuSeconds() - cpu_before;
+  result.peak_fast_bytes = meter.PeakBytes();
+  result.engine = engine->Report();
+  UPDRAFT_RETURN_IF_ERROR(engine->Close());
+  return result;
+}
+
+absl::StatusOr<RunResult> Run(const Setup& setup, const EngineKind& kind, const EngineSite& site,
+                              Workspace& workspace) {
+  UPDRAFT_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
+  UPDRAFT_RETURN_IF_ERROR(engine->Settle());
+  UPDRAFT_RETURN_IF_ERROR(CheckInterrupt());
+  RunPlan plan = {.label = fmt::format("{} run", kind.name), .fast_dir = site.fast_dir};
+  if (kind.is_peer) plan.early_stop_seconds = setup.early_stop_seconds;
+  UPDRAFT_ASSIGN_OR_RETURN(plan.earlier_runs, workspace.NoteRun());
+
+  const double cpu_before = ProcessCpuSeconds();
+  site.slow_device->set_bypassed(false);
+  absl::StatusOr<RunResult> result = RunClients(setup.workload, *engine, plan);
+  site.slow_device->set_bypassed(true);
+  if (!result.ok()) return result;
+
+  result->cpu_seconds = ProcessCpuSeconds() - cpu_before;
+  result->slow_reads = site.slow_device->traffic(Direction::kRead);
+  result->slow_writes = site.slow_device->traffic(Direction::kWrite);
+  result->engine = engine->Report();
+  UPDRAFT_RETURN_IF_ERROR(engine->Close());
+  return result;
+}
+
+}  // namespace
+
+absl::StatusOr<EngineResult> MeasureEngine(const Setup& setup, const EngineKind& kind) {
+  Workspace workspace(setup, kind.name);
+  DeviceModel slow_device(setup.device, RealClock());
+  slow_device.set_bypassed(true);
+  const EngineSite site = {workspace.fast_dir(), workspace.slow_dir(), &slow_device};
+
+  EngineResult result = {.name = kind.name};
+  if (setup.phases != Phases::kRun) {
+    UPDRAFT_RETURN_IF_ERROR(workspace.Create());
+    UPDRAFT_ASSIGN_OR_RETURN(result.load, Load(setup, kind, site));
+    UPDRAFT_RETURN_IF_ERROR(workspace.NoteLoaded());
+  }
+  if (setup.phases != Phases::kLoad) {
+    UPDRAFT_ASSIGN_OR_RETURN(result.run, Run(setup, kind, site, workspace));
+  }
+  return result;
+}
+
+}  // namespace updraft::bench

@@ -1,0 +1,31 @@
+#include "bench/engines/engine.h"
+
+#include "base/status.h"
+#include "bench/engines/rocksdb_engine.h"
+#include "bench/engines/updraft_engine.h"
+#include "bench/text/text.h"
+
+namespace updraft::bench {
+
+absl::StatusOr<EngineKind> FindEngine(std::string_view name) {
+  const EngineKind updraft = {"updraft", false, OpenUpdraft};
+  EngineKind tiered = {kBaselineEngine, true};
+  EngineKind fast = {"rocksdb-fast", true};
+#ifdef UPDRAFT_BENCH_HAS_ROCKSDB
+  tiered.open = OpenRocksDbTiered;
+  fast.open = OpenRocksDbFast;
+#endif
+  UPDRAFT_ASSIGN_OR_RETURN(
+      const EngineKind kind,
+      ParseChoice<EngineKind>(name,
+                              {{updraft.name, updraft}, {tiered.name, tiered}, {fast.name, fast}}));
+  if (kind.open == nullptr) {
+    return Invalid(
+        "{} needs RocksDB, which this build lacks; install librocksdb-dev, then run cmake with "
+        "-DUPDRAFT_BENCH_ROCKSDB=ON and build again",
+        kind.name);
+  }
+  return kind;
+}
+
+}  // namespace updraft::bench

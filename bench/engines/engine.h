@@ -1,0 +1,87 @@
+// What the driver needs from a storage engine, and the list of those it can run.
+
+#ifndef UPDRAFT_BENCH_ENGINES_ENGINE_H_
+#define UPDRAFT_BENCH_ENGINES_ENGINE_H_
+
+#include <absl/status/statusor.h>
+#include <updraft/options.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "bench/device/device_model.h"
+
+namespace updraft::bench {
+
+// What every engine of a comparison is given. The defaults are the standard setup.
+struct EngineSettings {
+  uint64_t fast_bytes = uint64_t{200} << 20;
+  uint64_t memory_bytes = uint64_t{32} << 20;
+  bool direct_io = true;
+  Options::Experiments pathways;         // Updraft only.
+  uint64_t rocksdb_row_cache_bytes = 0;  // A part of `memory_bytes`.
+};
+
+// Both directories exist. All I/O under `slow_dir` must go through `slow_device`.
+struct EngineSite {
+  std::filesystem::path fast_dir;
+  std::filesystem::path slow_dir;
+  DeviceModel* slow_device = nullptr;
+};
+
+struct Record {
+  std::string key;
+  std::string value;
+};
+
+struct EngineReport {
+  std::vector<std::pair<std::string, uint64_t>> counters;  // A "/" in a name makes a group.
+  std::optional<uint64_t> promoted_records;
+};
+
+// Thread-safe. Writes are logged but not synced.
+class Engine {
+ public:
+  // Returns whether the scan should go on.
+  using ScanVisitor = std::function<bool(std::string_view key, std::string_view value)>;
+
+  virtual ~Engine() = default;
+
+  // Returns whether the key was found.
+  virtual absl::StatusOr<bool> Get(std::string_view key, std::string& value) = 0;
+  virtual absl::Status Put(std::string_view key, std::string_view value) = 0;
+  virtual absl::Status PutBatch(std::span<const Record> records) = 0;
+  // Visits records in key order from `start` on.
+  virtual absl::Status Scan(std::string_view start, const ScanVisitor& visit) = 0;
+
+  // Flushes, and waits until no compaction is running or due.
+  virtual absl::Status Settle() = 0;
+  virtual EngineReport Report() = 0;
+  virtual absl::Status Close() = 0;
+};
+
+using OpenedEngine = absl::StatusOr<std::unique_ptr<Engine>>;
+
+struct EngineKind {
+  std::string_view name;
+  bool is_peer = false;
+  OpenedEngine (*open)(const EngineSettings&, const EngineSite&) = nullptr;
+};
+
+// Throughput is reported as a ratio to this engine's.
+inline constexpr std::string_view kBaselineEngine = "rocksdb-tiered";
+
+// Fails for an unknown name, and for a peer that this build lacks.
+absl::StatusOr<EngineKind> FindEngine(std::string_view name);
+
+}  // namespace updraft::bench
+
+#endif  // UPDRAFT_BENCH_ENGINES_ENGINE_H_

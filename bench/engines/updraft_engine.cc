@@ -1,0 +1,112 @@
+#include "bench/engines/updraft_engine.h"
+
+#include <updraft/db.h>
+
+#include "base/status.h"
+#include "bench/engines/updraft_file_system.h"
+
+namespace updraft::bench {
+namespace {
+
+void AddTier(const std::string& name, const TierStats& tier, EngineReport& report) {
+  report.counters.emplace_back(name + "/tables", tier.tables);
+  report.counters.emplace_back(name + "/table_bytes", tier.table_bytes);
+  report.counters.emplace_back(name + "/bytes_read", tier.bytes_read);
+  report.counters.emplace_back(name + "/bytes_written", tier.bytes_written);
+  report.counters.emplace_back(name + "/direct_io", tier.direct_io);
+}
+
+void AddPathway(const std::string& name, const PathwayStats& pathway, EngineReport& report) {
+  report.counters.emplace_back(name + "/records", pathway.records);
+  report.counters.emplace_back(name + "/bytes", pathway.bytes);
+}
+
+class UpdraftEngine final : public Engine {
+ public:
+  explicit UpdraftEngine(std::unique_ptr<DB> db) : db_(std::move(db)) {}
+
+  absl::StatusOr<bool> Get(std::string_view key, std::string& value) override {
+    UPDRAFT_ASSIGN_OR_RETURN(std::optional<std::string> found, db_->Get(key));
+    if (!found) return false;
+    value = std::move(*found);
+    return true;
+  }
+
+  absl::Status Put(std::string_view key, std::string_view value) override {
+    return db_->Put(key, value);
+  }
+
+  absl::Status PutBatch(std::span<const Record> records) override {
+    WriteBatch batch;
+    for (const Record& record : records) {
+      batch.Put(record.key, record.value);
+    }
+    return db_->Write(batch);
+  }
+
+  absl::Status Scan(std::string_view start, const ScanVisitor& visit) override {
+    Iterator iterator = db_->NewIterator();
+    iterator.Seek(start);
+    while (iterator.Valid() && visit(iterator.key(), iterator.value())) {
+      iterator.Next();
+    }
+    return iterator.status();
+  }
+
+  absl::Status Settle() override {
+    UPDRAFT_RETURN_IF_ERROR(db_->Flush());
+    return db_->WaitForIdle();
+  }
+
+  EngineReport Report() override {
+    const Stats stats = db_->GetStats();
+    EngineReport report;
+    report.promoted_records =
+        stats.promoted_by_flush.records + stats.promoted_by_compaction.records;
+    report.counters = {
+        {"gets_from_memtable", stats.gets_from_memtable},
+        {"gets_from_fast_tier", stats.gets_from_fast_tier},
+        {"gets_from_promotion_cache", stats.gets_from_promotion_cache},
+        {"gets_from_slow_tier", stats.gets_from_slow_tier},
+        {"gets_not_found", stats.gets_not_found},
+        {"promotions_cancelled", stats.promotions_cancelled},
+        {"hot_set_bytes", stats.hot_set_bytes},
+        {"hot_set_limit_bytes", stats.hot_set_limit_bytes},
+        {"heat_file_bytes", stats.heat_file_bytes},
+        {"flushes", stats.flushes},
+        {"compactions", stats.compactions},
+        {"write_delay_micros", stats.write_delay_micros},
+        {"write_stop_micros", stats.write_stop_micros},
+        {"memory_bytes", stats.memory_bytes},
+        {"torn_log_bytes", stats.torn_log_bytes},
+    };
+    AddTier("fast", stats.fast, report);
+    AddTier("slow", stats.slow, report);
+    AddPathway("retained", stats.retained, report);
+    AddPathway("promoted_by_compaction", stats.promoted_by_compaction, report);
+    AddPathway("promoted_by_flush", stats.promoted_by_flush, report);
+    return report;
+  }
+
+  absl::Status Close() override { return db_->Close(); }
+
+ private:
+  const std::unique_ptr<DB> db_;
+};
+
+}  // namespace
+
+OpenedEngine OpenUpdraft(const EngineSettings& settings, const EngineSite& site) {
+  Options options;
+  options.fast_dir = site.fast_dir;
+  options.slow_dir = site.slow_dir;
+  options.fast_bytes = settings.fast_bytes;
+  options.memory_bytes = settings.memory_bytes;
+  options.direct_io = settings.direct_io;
+  options.experiments = settings.pathways;
+  options.slow_file_system = MakeModelledFileSystem(DefaultFileSystem(), *site.slow_device);
+  UPDRAFT_ASSIGN_OR_RETURN(std::unique_ptr<DB> db, DB::Open(options));
+  return std::make_unique<UpdraftEngine>(std::move(db));
+}
+
+}  // namespace updraft::bench

@@ -1,0 +1,121 @@
+// updraft-bench: measures Updraft beside its peers. docs/bench-tool.md is the reference.
+
+#include <sys/resource.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <fstream>
+#include <system_error>
+
+#include "base/status.h"
+#include "bench/cli/flags.h"
+#include "bench/cli/resolve.h"
+#include "bench/driver/console.h"
+#include "bench/driver/experiment.h"
+#include "bench/driver/workspace.h"
+#include "bench/report/json_report.h"
+#include "bench/report/text_report.h"
+#include "bench/text/text.h"
+
+namespace updraft::bench {
+namespace {
+
+using Command = std::vector<std::string>;
+
+void Print(const std::string& text) {
+  std::fputs(text.c_str(), stdout);
+  std::fflush(stdout);
+}
+
+// Messages hold paths and other text of the user's, so all of them are escaped here.
+void Complain(std::string_view message) {
+  std::fprintf(stderr, "updraft-bench: %s\n", Escape(message).c_str());
+}
+
+// The engines keep every table open, and there may be more than the usual soft limit of 1024.
+void RaiseOpenFileLimit() {
+  rlimit limit = {};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+absl::Status WriteJsonFile(const Flags& flags, const std::string& text, std::ios::openmode mode) {
+  if (!flags.Has("--json")) return absl::OkStatus();
+  const std::string& path = flags.values.at("--json");
+  std::ofstream file(path, mode);
+  if (file) {
+    file << text;
+    file.close();
+  }
+  if (file) return absl::OkStatus();
+  return Invalid("--json: cannot write {}: {}", path, std::generic_category().message(errno));
+}
+
+// Stops at the first engine that fails, but still reports those before it.
+absl::Status Compare(const Command& command, const Flags& flags, const Setup& setup) {
+  Print(DescribeSetup(setup) + "\n");
+  std::vector<EngineResult> results;
+  absl::Status status;
+  for (const EngineKind& kind : setup.engines) {
+    absl::StatusOr<EngineResult> result = MeasureEngine(setup, kind);
+    if (!result.ok()) {
+      status = base::WithContext(result.status(), kind.name);
+      break;
+    }
+    if (const auto& percentiles = setup.workload.ycsb_percentiles; !percentiles.empty()) {
+      Print(fmt::format("# {}\n{}", kind.name, FormatAsYcsb(*result, percentiles)));
+    }
+    results.push_back(*std::move(result));
+  }
+  if (results.empty()) return status;
+  Print("\n" + FormatComparison(setup, results));
+  status.Update(WriteJsonFile(flags, ResultsAsJson(command, setup, results), std::ios::trunc));
+  return status;
+}
+
+absl::Status Execute(const Command& command) {
+  UPDRAFT_ASSIGN_OR_RETURN(const Flags flags, ParseFlags(command));
+  if (flags.help) {
+    Print(*flags.help);
+    return absl::OkStatus();
+  }
+  std::vector<std::string> notes;
+  UPDRAFT_ASSIGN_OR_RETURN(const Setup setup, ResolveSetup(flags, notes));
+  for (const std::string& note : notes) {
+    Complain(note);
+  }
+  if (flags.Has("--dry-run")) {
+    Print(SetupAsJson(setup));
+    return absl::OkStatus();
+  }
+
+  // What can fail after minutes of measuring should fail now.
+  for (const EngineKind& kind : setup.engines) {
+    UPDRAFT_RETURN_IF_ERROR(Workspace(setup, kind.name).CheckReady());
+  }
+  UPDRAFT_RETURN_IF_ERROR(WriteJsonFile(flags, "", std::ios::app));
+  RaiseOpenFileLimit();
+  CatchInterrupts();
+  return Compare(command, flags, setup);
+}
+
+int Main(const Command& command) {
+  const absl::Status status = Execute(command);
+  if (status.ok()) return std::ferror(stdout) == 0 ? 0 : 1;
+  Complain(std::string(status.message()));
+  if (absl::IsCancelled(status)) return 130;
+  return absl::IsInvalidArgument(status) ? 2 : 1;
+}
+
+}  // namespace
+}  // namespace updraft::bench
+
+int main(int argc, char** argv) {
+  try {
+    return updraft::bench::Main({argv, argv + argc});
+  } catch (const std::exception& error) {  // Out of memory, above all. Unwinding has cleaned up.
+    std::fprintf(stderr, "updraft-bench: %s\n", error.what());
+    return 1;
+  }
+}

@@ -1,0 +1,101 @@
+#include "bench/text/byte_source.h"
+
+#include <lzma.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <system_error>
+
+#include "base/status.h"
+#include "bench/text/text.h"
+
+namespace updraft::bench {
+namespace {
+
+using std::string_view_literals::operator""sv;
+
+class FileSource final : public ByteSource {
+ public:
+  explicit FileSource(std::FILE* file) : file_(file) {}
+  ~FileSource() override { std::fclose(file_); }
+
+  // Returns the first bytes without consuming them. Call it before Read.
+  absl::StatusOr<std::string_view> PeekMagic() {
+    UPDRAFT_ASSIGN_OR_RETURN(const size_t count, Read(magic_));
+    unread_magic_ = {magic_.data(), count};
+    return unread_magic_;
+  }
+
+  absl::StatusOr<size_t> Read(std::span<char> buffer) override {
+    size_t count = unread_magic_.copy(buffer.data(), buffer.size());
+    unread_magic_.remove_prefix(count);
+    count += std::fread(buffer.data() + count, 1, buffer.size() - count, file_);
+    if (std::ferror(file_) != 0) {
+      return Invalid("cannot read it: {}", std::generic_category().message(errno));
+    }
+    return count;
+  }
+
+ private:
+  std::FILE* const file_;
+  std::array<char, 6> magic_{};
+  std::string_view unread_magic_;
+};
+
+class XzSource final : public ByteSource {
+ public:
+  explicit XzSource(std::unique_ptr<ByteSource> compressed)
+      : compressed_(std::move(compressed)),
+        state_(lzma_stream_decoder(&stream_, kDecoderBytesMax, LZMA_CONCATENATED)) {}
+  ~XzSource() override { lzma_end(&stream_); }
+
+  absl::StatusOr<size_t> Read(std::span<char> buffer) override {
+    stream_.next_out = reinterpret_cast<uint8_t*>(buffer.data());
+    stream_.avail_out = buffer.size();
+    while (state_ == LZMA_OK && stream_.avail_out > 0) {
+      if (stream_.avail_in == 0) {
+        UPDRAFT_ASSIGN_OR_RETURN(stream_.avail_in, compressed_->Read(input_));
+        stream_.next_in = reinterpret_cast<const uint8_t*>(input_.data());
+      }
+      state_ = lzma_code(&stream_, stream_.avail_in == 0 ? LZMA_FINISH : LZMA_RUN);
+    }
+    switch (state_) {
+      case LZMA_OK:
+      case LZMA_STREAM_END:
+        return buffer.size() - stream_.avail_out;
+      case LZMA_BUF_ERROR:
+        return Invalid("the xz data is cut short");
+      case LZMA_MEM_ERROR:
+      case LZMA_MEMLIMIT_ERROR:
+        return Invalid("the xz data needs too much memory; decompress it first");
+      default:
+        return Invalid("the xz data is damaged");
+    }
+  }
+
+ private:
+  static constexpr uint64_t kDecoderBytesMax = 1024 * kMiB;
+
+  const std::unique_ptr<ByteSource> compressed_;
+  std::array<char, 64 * kKiB> input_{};
+  lzma_stream stream_ = LZMA_STREAM_INIT;
+  lzma_ret state_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<ByteSource>> OpenByteSource(const std::filesystem::path& path) {
+  std::FILE* const file = std::fopen(path.c_str(), "rbe");
+  if (file == nullptr) return Invalid("cannot open it: {}", std::generic_category().message(errno));
+  auto source = std::make_unique<FileSource>(file);
+  UPDRAFT_ASSIGN_OR_RETURN(const std::string_view magic, source->PeekMagic());
+  if (magic == "\3757zXZ\0"sv) return std::make_unique<XzSource>(std::move(source));
+  for (const std::string_view other : {"\x1f\x8b"sv, "\x28\xb5\x2f\xfd"sv, "PK\3\4"sv}) {
+    if (magic.starts_with(other))
+      return Invalid("it is compressed, but not by xz; unpack it first");
+  }
+  return source;
+}
+
+}  // namespace updraft::bench

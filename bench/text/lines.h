@@ -1,0 +1,26 @@
+// The one place where users' text files are decoded.
+
+#ifndef UPDRAFT_BENCH_TEXT_LINES_H_
+#define UPDRAFT_BENCH_TEXT_LINES_H_
+
+#include <absl/status/status.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <string_view>
+
+namespace updraft::bench {
+
+inline constexpr size_t kLineBytesMax = size_t{64} << 10;
+
+using LineVisitor = std::function<absl::Status(uint64_t line_number, std::string_view line)>;
+
+// Streams a plain or xz file and visits each line that is not blank, trimmed. UTF-16 with a
+// byte-order mark becomes UTF-8; other bytes pass unchanged. Lines end with LF, CRLF or CR.
+// Every error, the visitor's included, names the file, and the line where there is one.
+absl::Status ForEachLine(const std::filesystem::path& path, const LineVisitor& visit);
+
+}  // namespace updraft::bench
+
+#endif  // UPDRAFT_BENCH_TEXT_LINES_H_

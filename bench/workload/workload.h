@@ -1,0 +1,116 @@
+// What to load and what to ask for. The defaults are the standard setup.
+
+#ifndef UPDRAFT_BENCH_WORKLOAD_WORKLOAD_H_
+#define UPDRAFT_BENCH_WORKLOAD_WORKLOAD_H_
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bench/workload/distributions.h"
+
+namespace updraft::bench {
+
+enum class Operation { kRead, kUpdate, kInsert, kScan, kReadModifyWrite };
+inline constexpr size_t kOperationKinds = 5;
+inline constexpr std::array<std::string_view, kOperationKinds> kOperationNames = {
+    "read", "update", "insert", "scan", "read-modify-write"};
+
+// One T for each kind of operation.
+template <typename T>
+struct PerOperation {
+  T& operator[](Operation operation) { return values[static_cast<size_t>(operation)]; }
+  const T& operator[](Operation operation) const { return values[static_cast<size_t>(operation)]; }
+
+  std::array<T, kOperationKinds> values{};
+};
+
+enum class Distribution {
+  kHotspot,
+  kZipfian,
+  kUniform,
+  kYcsbZipfian,
+  kLatest,
+  kExponential,
+  kSequential,
+};
+inline constexpr std::array<std::string_view, 7> kDistributionNames = {
+    "hotspot", "zipfian", "uniform", "ycsb-zipfian", "latest", "exponential", "sequential"};
+
+inline constexpr uint64_t kRecordsMax = uint64_t{1} << 40;
+inline constexpr uint64_t kOperationsMax = uint64_t{1} << 40;
+inline constexpr uint64_t kThreadsMax = 1024;
+inline constexpr uint64_t kKeyDigitsMax = 1000;
+inline constexpr double kSecondsMax = 1e7;
+// A value holds its version in 8 bytes, and needs as many again to be checked against.
+inline constexpr uint64_t kValueBytesMin = 16;
+inline constexpr uint64_t kValueBytesMax = uint64_t{16} << 20;
+
+// A value is as long as `fields` draws from `field_bytes` together, and at least kValueBytesMin.
+struct ValueShape {
+  static ValueShape Fixed(uint64_t bytes) { return {1, {bytes, bytes}}; }
+
+  uint64_t least_bytes() const { return fields * field_bytes.least; }
+  uint64_t most_bytes() const { return fields * field_bytes.most; }
+
+  uint64_t fields = 1;
+  LengthRange field_bytes;
+};
+
+// A recorded sequence of reads.
+struct Trace {
+  // Tells one set of keys from another.
+  uint64_t KeyDigest() const {
+    uint64_t digest = 0;
+    for (const std::string& key : keys) {
+      digest = Random::Mix(digest ^ Fnv1a(key));
+    }
+    return digest;
+  }
+
+  std::vector<std::string> keys;  // Distinct, in load order.
+  std::vector<uint32_t> reads;    // Indexes into `keys`.
+};
+
+struct Workload {
+  bool UpdatesRecords() const {
+    return weights[Operation::kUpdate] + weights[Operation::kReadModifyWrite] > 0;
+  }
+
+  std::string name;
+
+  // Records are numbered in the order in which they are written, so 0 is the oldest.
+  uint64_t records = 2'200'000;
+  ValueShape value = ValueShape::Fixed(1000);
+  bool hashed_keys = true;
+  uint64_t key_digits = 1;  // Shorter numbers are padded with zeros.
+
+  uint64_t operations = 4'400'000;  // Zero: until `max_seconds`.
+  double max_seconds = 0;           // Zero: no limit.
+  double target_per_second = 0;     // Zero: as fast as possible.
+  uint64_t threads = 16;
+  uint64_t seed = 1;
+  double scored_share = 0.1;  // The last part of the operations, on which a run is scored.
+
+  PerOperation<double> weights = {{1}};
+  Distribution distribution = Distribution::kHotspot;
+  double hot_record_share = 0.05;
+  double hot_request_share = 0.95;
+  bool scatter_hot_set = false;
+  // This percentage of the exponential distribution's requests go to this share of the records.
+  double exponential_percentile = 95;
+  double exponential_record_share = 0.8571428571;
+  LengthRange scan_records = {1, 1000};
+
+  // When set, it supplies the keys and the requests.
+  std::shared_ptr<const Trace> trace;
+  // Not empty when the results are also wanted as YCSB prints them.
+  std::vector<double> ycsb_percentiles;
+};
+
+}  // namespace updraft::bench
+
+#endif  // UPDRAFT_BENCH_WORKLOAD_WORKLOAD_H_

@@ -53,3 +53,8 @@ endif()
 
 add_executable(updraft-bench main.cc)
 target_link_libraries(updraft-bench PRIVATE updraft_bench)
+
+if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

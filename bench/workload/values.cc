@@ -10,9 +10,9 @@ namespace {
 
 constexpr size_t kWordBytes = sizeof(uint64_t);
 
-uint64_t LoadWord(const char* bytes) {
+uint64_t LoadWord(std::string_view value, size_t offset) {
   uint64_t word = 0;
-  std::memcpy(&word, bytes, kWordBytes);
+  std::memcpy(&word, &value[offset], kWordBytes);
   return word;
 }
 
@@ -53,7 +53,7 @@ absl::Status ValueCodec::Check(std::string_view key, std::string_view value,
     return WrongValue(key, fmt::format("it has only {} bytes", value.size()));
   }
   const uint64_t key_hash = Fnv1a(key);
-  const uint64_t version = LoadWord(value.data()) ^ key_hash;
+  const uint64_t version = LoadWord(value, 0) ^ key_hash;
   Random random(key_hash, version);
   if (const size_t length = DrawLength(random); value.size() != length) {
     return WrongValue(key, fmt::format("it has {} bytes, not {}", value.size(), length));
@@ -62,7 +62,7 @@ absl::Status ValueCodec::Check(std::string_view key, std::string_view value,
   uint64_t differences = 0;
   size_t offset = kWordBytes;
   for (; offset + kWordBytes <= value.size(); offset += kWordBytes) {
-    differences |= LoadWord(value.data() + offset) ^ random.Next();
+    differences |= LoadWord(value, offset) ^ random.Next();
   }
   const uint64_t tail = random.Next();
   if (differences != 0 || std::memcmp(value.data() + offset, &tail, value.size() - offset) != 0) {

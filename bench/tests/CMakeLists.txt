@@ -1,0 +1,13 @@
+add_executable(updraft-bench-test cli_test.cc driver_test.cc input_test.cc workload_test.cc)
+target_link_libraries(updraft-bench-test
+  PRIVATE updraft_bench updraft_test_main nlohmann_json::nlohmann_json LibLZMA::LibLZMA)
+target_compile_definitions(updraft-bench-test
+  PRIVATE UPDRAFT_BENCH_PROGRAM="$<TARGET_FILE:updraft-bench>")
+# The code under test is in the library; these files build several times faster unoptimized.
+target_compile_options(updraft-bench-test PRIVATE -O0)
+add_dependencies(updraft-bench-test updraft-bench)
+
+add_test(NAME bench.units COMMAND updraft-bench-test "~[cli]~[data]")
+add_test(NAME bench.cli COMMAND updraft-bench-test "[cli]")
+add_test(NAME bench.data COMMAND updraft-bench-test "[data]")
+set_tests_properties(bench.data PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")

@@ -1,0 +1,163 @@
+// Runs the real program in a scratch directory. No test depends on how fast it is.
+
+#include <fmt/core.h>
+#include <sys/wait.h>
+
+#include <nlohmann/json.hpp>
+
+#include "bench/tests/support.h"
+
+namespace updraft::bench {
+namespace {
+
+namespace fs = std::filesystem;
+using Catch::Contains;
+
+#ifdef UPDRAFT_BENCH_HAS_ROCKSDB
+constexpr const char* kEngines = "updraft,rocksdb-tiered,rocksdb-fast";
+#else
+constexpr const char* kEngines = "updraft";
+#endif
+
+// Six times as much data as the fast tier holds.
+constexpr const char* kSmall = "--records 12k --fast-bytes 2MiB --memory 1MiB --device none";
+
+class Terminal {
+ public:
+  // Runs a shell command in which $bench is the program, and returns its exit code.
+  int Shell(const std::string& command) {
+    const std::string line = fmt::format("cd '{}' && bench='{}' && {{ {}; }} >out 2>err",
+                                         scratch.path().native(), UPDRAFT_BENCH_PROGRAM, command);
+    const int status = std::system(line.c_str());
+    out = scratch.Read("out");
+    err = scratch.Read("err");
+    UNSCOPED_INFO(command << "\n" << err);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  }
+
+  int Bench(const std::string& arguments) { return Shell("\"$bench\" " + arguments); }
+  bool Exists(const std::string& name) const { return fs::exists(scratch.path() / name); }
+  nlohmann::json Json(const std::string& name) const {
+    return nlohmann::json::parse(scratch.Read(name));
+  }
+
+  ScratchDirectory scratch;
+  std::string out;
+  std::string err;
+};
+
+TEST_CASE_METHOD(Terminal, "the defaults are the standard setup", "[cli]") {
+  REQUIRE(Bench("--dry-run") == 0);
+  const nlohmann::json setup = Json("out");
+  CHECK(setup["workload"]["records"] == 2'200'000);
+  CHECK(setup["workload"]["operations"] == 4'400'000);
+  CHECK(setup["workload"]["threads"] == 16);
+  CHECK(setup["fast_bytes"] == 200 << 20);
+  CHECK(setup["memory_bytes"] == 32 << 20);
+  CHECK(setup["device"]["name"] == "gp3");
+}
+
+TEST_CASE_METHOD(Terminal, "engines are compared, and their data is deleted", "[cli]") {
+  const std::string mix = GENERATE("rw", "uh");
+  REQUIRE(
+      Bench(fmt::format("{} --engines {} --mix {} --operations 4000 --dir new/dir --json r.json",
+                        kSmall, kEngines, mix)) == 0);
+  CHECK_THAT(out, Contains("hit rate") && Contains("\nupdraft "));
+  CHECK_FALSE(Exists("new"));
+  const nlohmann::json report = Json("r.json");
+  REQUIRE_FALSE(report["results"].empty());
+  for (const nlohmann::json& result : report["results"]) {
+    CAPTURE(result["engine"].dump());
+    const nlohmann::json& run = result["run"];
+    const bool tiered = result["engine"] != "rocksdb-fast";
+    CHECK(run["total"]["operations"] == 4000);
+    CHECK((run["total"]["hit_rate"] < 1) == tiered);
+    CHECK((run["slow_reads"]["operations"] > 0) == tiered);
+    CHECK(run["peak_fast_bytes"] > 0);
+  }
+}
+
+TEST_CASE_METHOD(Terminal, "a load is kept for later runs, which never delete it", "[cli]") {
+  const std::string flags =
+      fmt::format("{} --fast-dir ssd --slow-dir disk --operations 500", kSmall);
+  CHECK(Bench(flags + " --phase run") == 2);
+  CHECK_THAT(err, Contains("no finished load"));
+  REQUIRE(Bench(flags + " --phase load") == 0);
+  CHECK(Bench(flags) == 2);
+  CHECK_THAT(err, Contains("already exists"));
+  CHECK(Bench(flags + " --phase run --records 13k") == 2);
+  CHECK_THAT(err, Contains("was loaded with 12000 records"));
+  CHECK(Bench(flags + " --phase run --mix uh") == 0);
+  CHECK(Bench(flags + " --phase run --mix uh --operations 0 --max-seconds 0.1") == 0);
+  CHECK_THAT(out, Contains("run 2 on its data") && Contains("* updraft stopped early"));
+  CHECK(Exists("disk/updraft-bench-updraft/slow"));
+}
+
+TEST_CASE_METHOD(Terminal, "an interrupt deletes the data and nothing else", "[cli]") {
+  CHECK(
+      Shell("mkdir data && touch data/mine; "
+            "\"$bench\" --records 100 --operations 0 --max-seconds 60 --dir data & "
+            "while [ ! -e data/updraft-bench-updraft/loaded ] && kill -0 $!; do sleep 0.05; done; "
+            "kill -INT $!; wait $!") == 130);
+  CHECK_FALSE(Exists("data/updraft-bench-updraft"));
+  CHECK(Exists("data/mine"));
+}
+
+TEST_CASE_METHOD(Terminal, "a trace is replayed and scored on its second half", "[cli]") {
+  REQUIRE(
+      Shell("{ seq 300; seq 300; } | \"$bench\" --trace /dev/stdin --threads 1 --json r.json") ==
+      0);
+  const nlohmann::json report = Json("r.json");
+  CHECK(report["setup"]["workload"]["records"] == 300);
+  CHECK(report["setup"]["memory_bytes"] == 16 << 20);
+  CHECK(report["results"][0]["run"]["scored"]["gets"] == 300);
+}
+
+TEST_CASE_METHOD(Terminal, "a YCSB workload prints YCSB's lines", "[cli]") {
+  scratch.Write("scans",
+                "recordcount=200\noperationcount=9\nreadproportion=0\nupdateproportion=0\n");
+  REQUIRE(Bench("-P scans -p scanproportion=1 -p operationcount=50 -p threadcount=3 "
+                "-p hdrhistogram.percentiles=1,99.9") == 0);
+  CHECK_THAT(out, Contains("[OVERALL], Throughput(ops/sec), ") &&
+                      Contains("[SCAN], Operations, 50\n") &&
+                      Contains("[SCAN], 1stPercentileLatency(us), ") &&
+                      Contains("[SCAN], 99.9PercentileLatency(us), ") &&
+                      Contains("[SCAN], Return=OK, 50\n"));
+}
+
+TEST_CASE_METHOD(Terminal, "bad flags get a message that names the cause", "[cli]") {
+  const auto [arguments, message] = GENERATE(table<std::string, std::string>({
+      {"--frobnicate", "--frobnicate"},
+      {"--engines updraft,leveldb", "\"leveldb\" is not one of"},
+      {"--fast-bytes lots", "--fast-bytes: \"lots\" is not a size"},
+      {"--threads 0", "--threads: must be at least 1"},
+      {"--operations 0", "never end"},
+      {"--slow-dir disk", "go together"},
+      {"--mix ro -p recordcount=1", "--mix cannot be used"},
+      {"--trace absent", "absent: cannot open it"},
+      {"-P .", "Is a directory"},
+      {"--json absent/r.json", "cannot write absent/r.json"},
+      {"--dir out/below", "cannot create out/below"},
+      {"--trace 'a\x1b[2J'", "a\\x1b[2J"},
+  }));
+  CHECK(Bench(arguments) == 2);
+  CHECK_THAT(err, Contains(message));
+}
+
+TEST_CASE_METHOD(Terminal, "YCSB's own workload files run unchanged", "[data]") {
+  const auto [file, section] = GENERATE(table<std::string, std::string>({
+      {"workloada", "[UPDATE]"},
+      {"workloadb", "[UPDATE]"},
+      {"workloadc", "[READ]"},
+      {"workloadd", "[INSERT]"},
+      {"workloade", "[SCAN]"},
+      {"workloadf", "[READ-MODIFY-WRITE]"},
+  }));
+  const auto path = TestData("ycsb/" + file);
+  if (!path) return;
+  REQUIRE(Bench(fmt::format("--engines {} -P '{}'", kEngines, fs::absolute(*path).native())) == 0);
+  CHECK_THAT(out, Contains(section + ", Operations, "));
+}
+
+}  // namespace
+}  // namespace updraft::bench

@@ -1,0 +1,156 @@
+#include "base/record_file.h"
+
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "base/coding.h"
+#include "base/hash.h"
+
+namespace updraft::base {
+namespace {
+
+constexpr size_t kMagicBytes = 8;
+constexpr size_t kFileHeaderBytes = kMagicBytes + 4 + 4;
+constexpr size_t kRecordHeaderBytes = 4 + 4 + 4 + 8;
+constexpr size_t kReadAheadBytes = size_t{256} << 10;
+constexpr size_t kKeptBufferBytes = size_t{256} << 10;
+
+}  // namespace
+
+absl::Status UnknownFormatError(const std::filesystem::path& path, uint32_t version) {
+  return absl::FailedPreconditionError(
+      fmt::format("{} has format version {}, and this Updraft reads version {}", path.native(),
+                  version, kFormatVersion));
+}
+
+absl::StatusOr<std::unique_ptr<RecordWriter>> RecordWriter::Create(FileSystem& file_system,
+                                                                   const RecordFileId& id) {
+  UPDRAFT_CHECK(id.magic.size() == kMagicBytes);
+  UPDRAFT_ASSIGN_OR_RETURN(auto file, file_system.CreateFile(id.path, IoMode::kBuffered));
+  auto writer = std::make_unique<RecordWriter>(std::move(file), id.number);
+  std::string& header = writer->buffer_;
+  header = id.magic;
+  AppendFixed(header, kFormatVersion);
+  AppendFixed(header, Checksum(header, 0));
+  UPDRAFT_RETURN_IF_ERROR(writer->WriteBuffer());
+  return writer;
+}
+
+absl::Status RecordWriter::Append(std::span<const std::string_view> parts) {
+  UPDRAFT_RETURN_IF_ERROR(failure_);
+  buffer_.assign(kRecordHeaderBytes, '\0');
+  for (const std::string_view part : parts) {
+    buffer_.append(part);
+  }
+  const std::string_view payload = std::string_view(buffer_).substr(kRecordHeaderBytes);
+  UPDRAFT_CHECK(payload.size() <= std::numeric_limits<uint32_t>::max());
+
+  const uint64_t seed = PlaceSeed(number_, file_bytes_);
+  char* const header = buffer_.data();
+  StoreFixed(header + 4, Checksum(payload, seed));
+  StoreFixed(header + 8, static_cast<uint32_t>(payload.size()));
+  StoreFixed(header + 12, synced_bytes_);
+  StoreFixed(header, Checksum({header + 4, kRecordHeaderBytes - 4}, seed));
+  return WriteBuffer();
+}
+
+absl::Status RecordWriter::WriteBuffer() {
+  failure_ = file_->Append(buffer_);
+  file_bytes_ += buffer_.size();
+  if (buffer_.capacity() > kKeptBufferBytes) std::string().swap(buffer_);
+  return failure_;
+}
+
+absl::Status RecordWriter::Sync() {
+  if (!failure_.ok() || synced_bytes_ == file_bytes_) return failure_;
+  failure_ = file_->Sync();
+  synced_bytes_ = file_bytes_;
+  return failure_;
+}
+
+struct RecordReader::Header {
+  uint32_t payload_checksum;
+  uint32_t payload_bytes;
+  uint64_t synced_bytes;
+};
+
+absl::StatusOr<RecordReader> RecordReader::Open(FileSystem& file_system, const RecordFileId& id,
+                                                uint64_t file_bytes) {
+  UPDRAFT_ASSIGN_OR_RETURN(auto file, file_system.OpenFile(id.path, IoMode::kBuffered));
+  RecordReader reader(std::move(file), id, file_bytes);
+  UPDRAFT_RETURN_IF_ERROR(reader.ReadFileHeader());
+  return reader;
+}
+
+absl::Status RecordReader::ReadFileHeader() {
+  if (file_bytes_ < kFileHeaderBytes) return GiveUpAtDamage();
+  UPDRAFT_ASSIGN_OR_RETURN(const std::string_view header, Bytes(0, kFileHeaderBytes));
+  Decoder decoder(header);
+  const std::string_view magic = decoder.Bytes(kMagicBytes);
+  const auto version = decoder.Fixed<uint32_t>();
+  const auto checksum = decoder.Fixed<uint32_t>();
+  if (magic != id_.magic || checksum != Checksum(header.substr(0, kFileHeaderBytes - 4), 0)) {
+    return GiveUpAtDamage();
+  }
+  if (version != kFormatVersion) return UnknownFormatError(id_.path, version);
+  offset_ = kFileHeaderBytes;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::optional<std::string_view>> RecordReader::Next() {
+  if (offset_ == file_bytes_) return std::nullopt;
+  UPDRAFT_ASSIGN_OR_RETURN(const std::optional<Header> header, HeaderAt(offset_));
+  const uint64_t payload_offset = offset_ + kRecordHeaderBytes;
+  if (header && header->payload_bytes <= file_bytes_ - payload_offset) {
+    UPDRAFT_ASSIGN_OR_RETURN(const std::string_view payload,
+                             Bytes(payload_offset, header->payload_bytes));
+    if (Checksum(payload, PlaceSeed(id_.number, offset_)) == header->payload_checksum) {
+      offset_ = payload_offset + payload.size();
+      return payload;
+    }
+  }
+  UPDRAFT_RETURN_IF_ERROR(GiveUpAtDamage());
+  return std::nullopt;
+}
+
+absl::StatusOr<std::optional<RecordReader::Header>> RecordReader::HeaderAt(uint64_t offset) {
+  if (file_bytes_ - offset < kRecordHeaderBytes) return std::nullopt;
+  UPDRAFT_ASSIGN_OR_RETURN(const std::string_view bytes, Bytes(offset, kRecordHeaderBytes));
+  Decoder decoder(bytes);
+  const auto checksum = decoder.Fixed<uint32_t>();
+  const Header header{decoder.Fixed<uint32_t>(), decoder.Fixed<uint32_t>(),
+                      decoder.Fixed<uint64_t>()};
+  // The first test makes a chance match of the checksum, in a long search, vanishingly rare.
+  if (header.synced_bytes > offset) return std::nullopt;
+  if (checksum != Checksum(bytes.substr(4), PlaceSeed(id_.number, offset))) return std::nullopt;
+  was_synced_ = was_synced_ || header.synced_bytes > 0;
+  return header;
+}
+
+absl::Status RecordReader::GiveUpAtDamage() {
+  for (uint64_t later = offset_ + 1; later < file_bytes_; ++later) {
+    UPDRAFT_ASSIGN_OR_RETURN(const std::optional<Header> header, HeaderAt(later));
+    if (header && header->synced_bytes > offset_) {
+      return absl::DataLossError(fmt::format("{} is damaged at byte {}, among synced records",
+                                             id_.path.native(), offset_));
+    }
+  }
+  torn_bytes_ = file_bytes_ - offset_;
+  offset_ = file_bytes_;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string_view> RecordReader::Bytes(uint64_t offset, size_t count) {
+  if (offset < window_offset_ || offset + count > window_offset_ + window_.size()) {
+    window_.resize(std::min<uint64_t>(std::max(count, kReadAheadBytes), file_bytes_ - offset));
+    window_offset_ = offset;
+    UPDRAFT_ASSIGN_OR_RETURN(const size_t read, file_->Read(offset, window_));
+    if (read < window_.size()) {
+      return absl::DataLossError(fmt::format("{} shrank while being read", id_.path.native()));
+    }
+  }
+  return std::string_view(window_).substr(offset - window_offset_, count);
+}
+
+}  // namespace updraft::base

@@ -1,0 +1,103 @@
+// An append-only file of checksummed records: the framing of the log and the manifest.
+//
+//   file:   | magic:8 | format version:4 | checksum:4 | record... |
+//   record: | header checksum:4 | payload checksum:4 | payload bytes:4 | synced bytes:8 | payload |
+//
+// The file header's checksum covers the 12 bytes before it, and a record header's the 16 after it.
+// Record checksums are seeded with the file's number and the record's offset.
+//
+// "Synced bytes" is how much of the file was durable when the record was written. A power loss can
+// damage anything past that point, in any order, but nothing before it. So damage is a torn tail
+// unless a later record says that the place had been synced.
+
+#ifndef UPDRAFT_BASE_RECORD_FILE_H_
+#define UPDRAFT_BASE_RECORD_FILE_H_
+
+#include <updraft/file_system.h>
+
+#include <optional>
+#include <span>
+
+#include "base/status.h"
+
+namespace updraft::base {
+
+// Shared by every kind of file, and raised when any of them changes.
+inline constexpr uint32_t kFormatVersion = 1;
+
+// The refusal of a file whose version is not kFormatVersion.
+absl::Status UnknownFormatError(const std::filesystem::path& path, uint32_t version);
+
+struct RecordFileId {
+  std::filesystem::path path;
+  std::string_view magic;  // Eight bytes with static storage.
+  uint64_t number = 0;
+};
+
+// Not thread-safe. After a failure the file's tail is unknown, so every later call fails too.
+class RecordWriter {
+ public:
+  static absl::StatusOr<std::unique_ptr<RecordWriter>> Create(FileSystem& file_system,
+                                                              const RecordFileId& id);
+
+  RecordWriter(std::unique_ptr<WritableFile> file, uint64_t number)
+      : file_(std::move(file)), number_(number) {}
+
+  // Appends one record whose payload is the parts, joined, with one write.
+  absl::Status Append(std::span<const std::string_view> parts);
+  absl::Status Append(std::string_view payload) { return Append({&payload, 1}); }
+  absl::Status Sync();
+
+  uint64_t file_bytes() const { return file_bytes_; }
+
+ private:
+  absl::Status WriteBuffer();
+
+  const std::unique_ptr<WritableFile> file_;
+  const uint64_t number_;
+  std::string buffer_;
+  uint64_t file_bytes_ = 0;
+  uint64_t synced_bytes_ = 0;
+  absl::Status failure_;
+};
+
+// Not thread-safe.
+class RecordReader {
+ public:
+  static absl::StatusOr<RecordReader> Open(FileSystem& file_system, const RecordFileId& id,
+                                           uint64_t file_bytes);
+
+  // The next payload, good until the next call. Nothing at the end of the file or at a torn tail.
+  // DataLoss if synced bytes are damaged.
+  absl::StatusOr<std::optional<std::string_view>> Next();
+
+  // What Next() gave up on as a torn tail.
+  uint64_t torn_bytes() const { return torn_bytes_; }
+  // Whether a record seen so far proves that the file was ever synced.
+  bool was_synced() const { return was_synced_; }
+
+ private:
+  struct Header;
+
+  RecordReader(std::unique_ptr<ReadableFile> file, RecordFileId id, uint64_t file_bytes)
+      : file_(std::move(file)), id_(std::move(id)), file_bytes_(file_bytes) {}
+
+  absl::Status ReadFileHeader();
+  absl::StatusOr<std::optional<Header>> HeaderAt(uint64_t offset);
+  absl::Status GiveUpAtDamage();
+  // The range must lie within the file.
+  absl::StatusOr<std::string_view> Bytes(uint64_t offset, size_t count);
+
+  std::unique_ptr<ReadableFile> file_;
+  RecordFileId id_;
+  uint64_t file_bytes_;
+  uint64_t offset_ = 0;
+  uint64_t torn_bytes_ = 0;
+  bool was_synced_ = false;
+  std::string window_;
+  uint64_t window_offset_ = 0;
+};
+
+}  // namespace updraft::base
+
+#endif  // UPDRAFT_BASE_RECORD_FILE_H_

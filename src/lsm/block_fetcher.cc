@@ -1,0 +1,73 @@
+#include "lsm/block_fetcher.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace updraft::lsm {
+namespace {
+
+constexpr uint64_t kReadAheadGrowth = 4;
+
+}  // namespace
+
+void BlockFetcher::Reset(TableFile& file, const BlockIndex& index, size_t end_block) {
+  file_ = &file;
+  index_ = &index;
+  end_block_ = end_block;
+  last_block_.reset();
+  window_ = {};
+}
+
+absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
+  const bool in_order = last_block_ && *last_block_ + 1 == block;
+  last_block_ = block;
+  BlockCache& cache = file_->store().caches().blocks;
+  if (access_ == Access::kQuery) {
+    cached_ = cache.Find(file_->CacheKey(block));
+    if (cached_.data != nullptr) return cached_.bytes();
+  }
+
+  const uint64_t begin = index_->OffsetOf(block);
+  const uint64_t end = index_->OffsetOf(block + 1);
+  if (begin < window_offset_ || end > window_offset_ + window_.size()) {
+    UPDRAFT_RETURN_IF_ERROR(ReadWindow(block, in_order));
+  }
+  const absl::StatusOr<std::string_view> bytes =
+      DecodeBlock(window_.substr(begin - window_offset_, end - begin), file_->facts().number, begin,
+                  uncompressed_);
+  if (!bytes.ok()) return file_->Blame(bytes.status());
+  if (access_ == Access::kQuery) cache.Insert(file_->CacheKey(block), *bytes);
+  return *bytes;
+}
+
+absl::Status BlockFetcher::ReadWindow(size_t block, bool in_order) {
+  const uint64_t begin = index_->OffsetOf(block);
+  const uint64_t block_bytes = index_->OffsetOf(block + 1) - begin;
+  uint64_t wanted = file_->store().volume(file_->facts().device).io_bytes;
+  if (access_ == Access::kQuery) {
+    const uint64_t grown = kReadAheadGrowth * std::max<uint64_t>(window_.size(), block_bytes);
+    wanted = in_order ? std::min(wanted, grown) : 0;
+  }
+  size_t end = block + 1;
+  while (end < end_block_ && index_->OffsetOf(end + 1) - base::AlignDown(begin) <= wanted) {
+    ++end;
+  }
+  window_ = {};
+  window_offset_ = begin;
+  UPDRAFT_ASSIGN_OR_RETURN(window_, file_->Read(begin, index_->OffsetOf(end), buffer_));
+  return absl::OkStatus();
+}
+
+void BlockFetcher::Release(size_t bytes) {
+  cached_ = {};
+  window_ = {};
+  if (buffer_.capacity() > bytes) buffer_ = {};
+  if (uncompressed_.capacity() > bytes) std::string().swap(uncompressed_);
+}
+
+absl::Status MalformedBlockError(const TableFile& file, size_t block) {
+  return file.Blame(absl::DataLossError(fmt::format("block {} is malformed", block)));
+}
+
+}  // namespace updraft::lsm

@@ -1,0 +1,94 @@
+#include "lsm/block_index.h"
+
+#include <limits>
+
+#include "base/coding.h"
+#include "base/status.h"
+
+namespace updraft::lsm {
+namespace {
+
+// A short key that is at or after `last`, and before `next` if the two differ.
+std::string ShortLimit(std::string_view last, std::string_view next) {
+  const size_t shared = base::SharedPrefixBytes(last, next);
+  if (shared + 1 >= last.size() || shared + 1 >= next.size()) return std::string(last);
+  return std::string(next.substr(0, shared + 1));
+}
+
+}  // namespace
+
+void BlockIndexBuilder::AddBlock(uint64_t stored_bytes, uint64_t weight, std::string_view last_key,
+                                 std::string_view next_key) {
+  blocks_.push_back({stored_bytes, weight, ShortLimit(last_key, next_key)});
+}
+
+std::string BlockIndexBuilder::Finish() const {
+  UPDRAFT_CHECK(!blocks_.empty());
+  const std::string_view first = blocks_.front().limit;
+  const size_t prefix_bytes = base::SharedPrefixBytes(first, blocks_.back().limit);
+  std::string bytes;
+  base::AppendString(bytes, first.substr(0, prefix_bytes));
+  base::AppendVarint(bytes, blocks_.size());
+  for (const Block& block : blocks_) {
+    base::AppendVarint(bytes, block.stored_bytes);
+    base::AppendVarint(bytes, block.weight);
+    base::AppendString(bytes, std::string_view(block.limit).substr(prefix_bytes));
+  }
+  return bytes;
+}
+
+std::optional<BlockIndex> BlockIndex::Parse(std::string_view bytes, uint64_t data_bytes) {
+  base::Decoder decoder(bytes);
+  BlockIndex index;
+  index.prefix_ = decoder.String();
+  const uint64_t count = decoder.Varint();
+  if (count == 0 || count > bytes.size() || bytes.size() > std::numeric_limits<uint32_t>::max()) {
+    return std::nullopt;
+  }
+  index.tail_offsets_.reserve(count + 1);
+  index.offsets_.reserve(count + 1);
+  index.weights_.reserve(count + 1);
+  for (uint64_t block = 0; block < count; ++block) {
+    const uint64_t stored_bytes = decoder.Varint();
+    if (stored_bytes == 0 || stored_bytes > data_bytes - index.offsets_.back()) return std::nullopt;
+    index.offsets_.push_back(index.offsets_.back() + stored_bytes);
+    index.weights_.push_back(index.weights_.back() + decoder.Varint());
+    index.tails_.append(decoder.String());
+    index.tail_offsets_.push_back(static_cast<uint32_t>(index.tails_.size()));
+  }
+  if (!decoder.ok() || !decoder.done() || index.offsets_.back() != data_bytes) return std::nullopt;
+  index.tails_.shrink_to_fit();
+  if (index.weights_.back() == 0) std::vector<uint64_t>().swap(index.weights_);
+  return index;
+}
+
+std::string_view BlockIndex::LimitTail(size_t block) const {
+  return {tails_.data() + tail_offsets_[block], tail_offsets_[block + 1] - tail_offsets_[block]};
+}
+
+size_t BlockIndex::FindBlock(std::string_view key) const {
+  if (!key.starts_with(prefix_)) return key < prefix_ ? 0 : block_count();
+  key.remove_prefix(prefix_.size());
+  size_t low = 0;
+  size_t high = block_count();
+  while (low < high) {
+    const size_t middle = low + (high - low) / 2;
+    if (LimitTail(middle) < key) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}
+
+bool BlockIndex::LimitEquals(size_t block, std::string_view key) const {
+  return key.starts_with(prefix_) && key.substr(prefix_.size()) == LimitTail(block);
+}
+
+size_t BlockIndex::memory_bytes() const {
+  return prefix_.capacity() + tails_.capacity() + tail_offsets_.capacity() * sizeof(uint32_t) +
+         (offsets_.capacity() + weights_.capacity()) * sizeof(uint64_t);
+}
+
+}  // namespace updraft::lsm

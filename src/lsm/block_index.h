@@ -1,0 +1,65 @@
+// Finds the blocks of a table, and sums the weights of their records.
+//
+//   index: | common prefix: string | block count | block... |
+//   block: | stored bytes | weight | limit without the common prefix: string |
+//
+// Numbers are varints. Blocks lie back to back from offset 0. A block's limit is at or after its
+// last key, and before the next block's first key unless one key's versions span both.
+
+#ifndef UPDRAFT_LSM_BLOCK_INDEX_H_
+#define UPDRAFT_LSM_BLOCK_INDEX_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace updraft::lsm {
+
+class BlockIndexBuilder {
+ public:
+  // `next_key` is the first key of the next block, or `last_key` if there is none.
+  void AddBlock(uint64_t stored_bytes, uint64_t weight, std::string_view last_key,
+                std::string_view next_key);
+  std::string Finish() const;
+
+ private:
+  struct Block {
+    uint64_t stored_bytes;
+    uint64_t weight;
+    std::string limit;
+  };
+
+  std::vector<Block> blocks_;
+};
+
+class BlockIndex {
+ public:
+  // Nothing if the bytes are malformed, or the blocks do not add up to `data_bytes`.
+  static std::optional<BlockIndex> Parse(std::string_view bytes, uint64_t data_bytes);
+
+  size_t block_count() const { return offsets_.size() - 1; }
+  // The first block that may hold `key` or a later key, or else block_count().
+  size_t FindBlock(std::string_view key) const;
+  bool LimitEquals(size_t block, std::string_view key) const;
+
+  // These two also take block_count().
+  uint64_t OffsetOf(size_t block) const { return offsets_[block]; }
+  uint64_t WeightBefore(size_t block) const { return weights_.empty() ? 0 : weights_[block]; }
+
+  size_t memory_bytes() const;
+
+ private:
+  std::string_view LimitTail(size_t block) const;
+
+  std::string prefix_;
+  std::string tails_;
+  std::vector<uint32_t> tail_offsets_ = {0};
+  std::vector<uint64_t> offsets_ = {0};
+  std::vector<uint64_t> weights_ = {0};  // Prefix sums. Empty if all are zero.
+};
+
+}  // namespace updraft::lsm
+
+#endif  // UPDRAFT_LSM_BLOCK_INDEX_H_

@@ -1,0 +1,78 @@
+#include "lsm/manifest.h"
+
+#include <fmt/core.h>
+
+namespace updraft::lsm {
+namespace {
+
+constexpr std::string_view kMagic = "UPDRFMAN";
+constexpr std::string_view kUnfinishedName = "MANIFEST.new";
+constexpr uint64_t kMinEditBytesPerFile = uint64_t{32} << 10;
+
+}  // namespace
+
+absl::StatusOr<ManifestState> Manifest::Read(FileSystem& file_system,
+                                             const std::filesystem::path& directory,
+                                             uint64_t file_bytes) {
+  const base::RecordFileId id{directory / kManifestName, kMagic};
+  UPDRAFT_ASSIGN_OR_RETURN(base::RecordReader reader,
+                           base::RecordReader::Open(file_system, id, file_bytes));
+  ManifestState state;
+  while (true) {
+    UPDRAFT_ASSIGN_OR_RETURN(const std::optional<std::string_view> payload, reader.Next());
+    if (!payload) break;
+    if (!ApplyPayload(*payload, state)) {
+      return absl::DataLossError(fmt::format("{} holds a malformed edit", id.path.native()));
+    }
+  }
+  // The first record was synced before the file got its name, so it cannot be torn.
+  if (state.identity.database_id.empty()) {
+    return absl::DataLossError(
+        fmt::format("{} is damaged, or is not an Updraft manifest", id.path.native()));
+  }
+  return state;
+}
+
+Manifest::Manifest(std::shared_ptr<FileSystem> file_system, std::filesystem::path directory,
+                   ManifestState state)
+    : file_system_(std::move(file_system)),
+      directory_(std::move(directory)),
+      state_(std::move(state)) {}
+
+absl::StatusOr<std::unique_ptr<Manifest>> Manifest::Write(std::shared_ptr<FileSystem> file_system,
+                                                          std::filesystem::path directory,
+                                                          ManifestState state) {
+  std::unique_ptr<Manifest> manifest(
+      new Manifest(std::move(file_system), std::move(directory), std::move(state)));
+  UPDRAFT_RETURN_IF_ERROR(manifest->StartFile());
+  return manifest;
+}
+
+absl::Status Manifest::Record(const Edit& edit, uint64_t next_table_number) {
+  const std::string payload = EncodeEdit(edit, next_table_number);
+  const std::lock_guard lock(mutex_);
+  UPDRAFT_RETURN_IF_ERROR(failure_);
+  const bool fits_state = ApplyPayload(payload, state_);
+  UPDRAFT_CHECK(fits_state);
+  failure_ = writer_->file_bytes() < rollover_bytes_ ? Append(payload) : StartFile();
+  return failure_;
+}
+
+absl::Status Manifest::Append(std::string_view payload) {
+  UPDRAFT_RETURN_IF_ERROR(writer_->Append(payload));
+  return writer_->Sync();
+}
+
+absl::Status Manifest::StartFile() {
+  const std::filesystem::path unfinished = directory_ / kUnfinishedName;
+  const absl::Status deleted = file_system_->DeleteFile(unfinished);
+  if (!absl::IsNotFound(deleted)) UPDRAFT_RETURN_IF_ERROR(deleted);
+  UPDRAFT_ASSIGN_OR_RETURN(writer_,
+                           base::RecordWriter::Create(*file_system_, {unfinished, kMagic}));
+  UPDRAFT_RETURN_IF_ERROR(Append(EncodeState(state_)));
+  rollover_bytes_ = 2 * writer_->file_bytes() + kMinEditBytesPerFile;
+  UPDRAFT_RETURN_IF_ERROR(file_system_->Rename(unfinished, directory_ / kManifestName));
+  return file_system_->SyncDirectory(directory_);
+}
+
+}  // namespace updraft::lsm

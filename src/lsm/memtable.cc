@@ -1,0 +1,193 @@
+#include "lsm/memtable.h"
+
+#include <algorithm>
+#include <iterator>
+
+#include "base/hash.h"
+#include "lsm/merging_cursor.h"
+
+namespace updraft::lsm {
+namespace {
+
+constexpr uint64_t kExpectedBytesPerRing = 256;
+// A pointer in a sorted run, and another while runs merge.
+constexpr uint64_t kOrderBytesPerKey = 2 * sizeof(void*);
+
+size_t ChunkBytes(uint64_t expected_bytes) {
+  return std::clamp<uint64_t>(expected_bytes / 32, 1 << 10, 64 << 10);
+}
+
+uint32_t RingCount(uint64_t expected_bytes) {
+  return static_cast<uint32_t>(
+      std::clamp<uint64_t>(expected_bytes / kExpectedBytesPerRing, 1, 1 << 24));
+}
+
+// Allocates room for a T followed by a copy of `bytes`.
+template <typename T>
+char* AllocateWithTail(base::Arena& arena, std::string_view bytes) {
+  char* const memory = arena.Allocate(sizeof(T) + bytes.size());
+  std::copy(bytes.begin(), bytes.end(), memory + sizeof(T));
+  return memory;
+}
+
+}  // namespace
+
+// Immutable once linked. The value's bytes follow it.
+struct Memtable::Revision {
+  const Revision* older;
+  Sequence sequence;
+  uint32_t value_bytes;
+  Kind kind;
+
+  Record ToRecord(std::string_view key) const {
+    const std::string_view value(reinterpret_cast<const char*>(this + 1), value_bytes);
+    return {.key = key, .value = value, .sequence = sequence, .kind = kind};
+  }
+};
+
+// The key's bytes follow it.
+struct Memtable::Entry : hotring::Item {
+  Entry(std::string_view key, const Revision* first, const Entry* previous)
+      : Item(key), newest(first), added_before(previous) {}
+
+  std::atomic<const Revision*> newest;
+  const Entry* const added_before;
+};
+
+class Memtable::RunCursor final : public Cursor {
+ public:
+  explicit RunCursor(SortedRun run) : run_(std::move(run)) {}
+
+  void Seek(std::string_view key) override { EnterAtNewest(LowerBound(key)); }
+  void Next() override {
+    if (revision_->older == nullptr) return EnterAtNewest(index_ + 1);
+    ShowRevision(revision_->older);
+  }
+
+  void SeekBefore(std::string_view key) override { EnterAtOldest(LowerBound(key) - 1); }
+  void SeekToLast() override { EnterAtOldest(run_->size() - 1); }
+  void Prev() override {
+    newer_.pop_back();
+    if (newer_.empty()) return EnterAtOldest(index_ - 1);
+    ShowRevision(newer_.back());
+  }
+
+ private:
+  size_t LowerBound(std::string_view key) const {
+    const auto is_before = [key](const Entry* entry) { return entry->key() < key; };
+    return std::partition_point(run_->begin(), run_->end(), is_before) - run_->begin();
+  }
+
+  // One before the first wraps round to an index that is also out of range.
+  void EnterAtNewest(size_t index) {
+    index_ = index;
+    if (index >= run_->size()) return Show(nullptr);
+    ShowRevision((*run_)[index]->newest.load(std::memory_order_acquire));
+  }
+
+  void EnterAtOldest(size_t index) {
+    EnterAtNewest(index);
+    if (!Valid()) return;
+    newer_.clear();
+    for (const Revision* revision = revision_; revision != nullptr; revision = revision->older) {
+      newer_.push_back(revision);
+    }
+    ShowRevision(newer_.back());
+  }
+
+  void ShowRevision(const Revision* revision) {
+    revision_ = revision;
+    current_ = revision->ToRecord((*run_)[index_]->key());
+    Show(&current_);
+  }
+
+  const SortedRun run_;
+  size_t index_ = 0;
+  const Revision* revision_ = nullptr;
+  std::vector<const Revision*> newer_;  // Going backward: the chain, down to `revision_`.
+  Record current_;
+};
+
+Memtable::Memtable(uint64_t expected_bytes, std::shared_ptr<base::MemoryBudget> budget)
+    : hash_seed_(base::RandomSeed()),
+      arena_(ChunkBytes(expected_bytes)),
+      index_(RingCount(expected_bytes)),
+      charge_(std::move(budget)) {
+  UpdateCharge();
+}
+
+void Memtable::Add(const Record& record) {
+  const uint64_t hash = base::Hash(record.key, hash_seed_);
+  auto* const existing = static_cast<Entry*>(index_.Find(record.key, hash).item);
+  const Revision* const older =
+      existing == nullptr ? nullptr : existing->newest.load(std::memory_order_relaxed);
+  UPDRAFT_CHECK(older == nullptr || older->sequence < record.sequence);
+  const auto* const revision = new (AllocateWithTail<Revision>(arena_, record.value))
+      Revision{older, record.sequence, static_cast<uint32_t>(record.value.size()), record.kind};
+
+  if (existing != nullptr) {
+    existing->newest.store(revision, std::memory_order_release);
+  } else {
+    char* const memory = AllocateWithTail<Entry>(arena_, record.key);
+    const std::string_view key(memory + sizeof(Entry), record.key.size());
+    auto* const entry =
+        new (memory) Entry(key, revision, last_added_.load(std::memory_order_relaxed));
+    const hotring::Item* const linked = index_.Insert(entry, hash);
+    UPDRAFT_CHECK(linked == entry);
+    last_added_.store(entry, std::memory_order_release);
+    ++entry_count_;
+  }
+  UpdateCharge();
+}
+
+void Memtable::UpdateCharge() {
+  charge_.Set(arena_.reserved_bytes() + index_.memory_bytes() + entry_count_ * kOrderBytesPerKey);
+}
+
+std::optional<Record> Memtable::Get(std::string_view key, Sequence sequence) const {
+  const auto* const entry =
+      static_cast<const Entry*>(index_.Find(key, base::Hash(key, hash_seed_)).item);
+  if (entry == nullptr) return std::nullopt;
+  const Revision* revision = entry->newest.load(std::memory_order_acquire);
+  while (revision != nullptr && revision->sequence > sequence) {
+    revision = revision->older;
+  }
+  if (revision == nullptr) return std::nullopt;
+  return revision->ToRecord(entry->key());
+}
+
+std::vector<Memtable::SortedRun> Memtable::SortedRuns() const {
+  const std::lock_guard lock(order_mutex_);
+  const Entry* const last = last_added_.load(std::memory_order_acquire);
+  if (last == last_sorted_) return runs_;
+
+  std::vector<const Entry*> run;
+  for (const Entry* entry = last; entry != last_sorted_; entry = entry->added_before) {
+    run.push_back(entry);
+  }
+  last_sorted_ = last;
+  const auto by_key = [](const Entry* a, const Entry* b) { return a->key() < b->key(); };
+  std::sort(run.begin(), run.end(), by_key);
+
+  while (!runs_.empty() && runs_.back()->size() <= 2 * run.size()) {
+    const std::vector<const Entry*>& previous = *runs_.back();
+    std::vector<const Entry*> merged;
+    merged.reserve(previous.size() + run.size());
+    std::merge(previous.begin(), previous.end(), run.begin(), run.end(), std::back_inserter(merged),
+               by_key);
+    run = std::move(merged);
+    runs_.pop_back();
+  }
+  runs_.push_back(std::make_shared<const std::vector<const Entry*>>(std::move(run)));
+  return runs_;
+}
+
+std::unique_ptr<Cursor> Memtable::NewCursor() const {
+  Cursors cursors;
+  for (SortedRun& run : SortedRuns()) {
+    cursors.push_back(std::make_unique<RunCursor>(std::move(run)));
+  }
+  return Merge(std::move(cursors));
+}
+
+}  // namespace updraft::lsm

@@ -1,0 +1,65 @@
+// What a compaction reads and where it writes. Planning does no I/O and takes no lock.
+
+#ifndef UPDRAFT_LSM_PLAN_H_
+#define UPDRAFT_LSM_PLAN_H_
+
+#include <span>
+#include <vector>
+
+#include "lsm/version.h"
+
+namespace updraft::lsm {
+
+// A rectangle of levels and keys that only one compaction at a time may touch.
+struct Claim {
+  int first_level = 0;
+  int output_level = 0;
+  KeyRange range;
+
+  bool ConflictsWith(std::span<const Claim> others) const;
+};
+
+// A set of keys, as ranges.
+class KeyRanges {
+ public:
+  KeyRanges() = default;
+  explicit KeyRanges(std::vector<KeyRange> ranges);
+
+  bool Contains(std::string_view key) const;
+
+ private:
+  std::vector<KeyRange> ranges_;  // Sorted and disjoint.
+};
+
+// It keeps only its inputs on disk, never a whole version: a long compaction on the slow device
+// must not pin dead tables on the fast one.
+struct Plan {
+  Claim claim;
+  // In lookup order. Their records before the end of the claim are consumed, and the rest stay.
+  std::vector<Run> inputs;
+  // The keys that may have older versions beneath the output level.
+  KeyRanges deeper;
+};
+
+// Merges `tables`, which are neighbours in `level`, into `output_level`. The levels between the two
+// must be empty. If the two are the same, rewrites the tables in place.
+Plan PlanPush(const Version& version, int level, std::span<const Table> tables, int output_level);
+
+// A sweep merges whole runs into one level in steps, from the least key up. Each step is a small
+// compaction of its own, so the space that a merge needs for the time being stays small, and other
+// compactions can run between the steps.
+struct SweepStep {
+  // The runs down to `output_level` are merged, but for those of level 0 that are newer than this.
+  uint64_t newest_run_id = 0;
+  int output_level = 0;
+  uint64_t step_bytes = 0;
+  // If set, the output level is rewritten from this key on, even where nothing is merged into it.
+  std::optional<std::string> rewrite_from;
+};
+
+// Nothing once the sweep is complete.
+std::optional<Plan> PlanSweepStep(const Version& version, const SweepStep& step);
+
+}  // namespace updraft::lsm
+
+#endif  // UPDRAFT_LSM_PLAN_H_

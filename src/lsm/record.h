@@ -1,0 +1,72 @@
+// The vocabulary of a tree.
+
+#ifndef UPDRAFT_LSM_RECORD_H_
+#define UPDRAFT_LSM_RECORD_H_
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "base/hash.h"
+
+namespace updraft::lsm {
+
+inline constexpr int kLevelCount = 10;
+inline constexpr int kBottomLevel = kLevelCount - 1;
+
+// Stored in the manifest.
+enum class Device : uint8_t { kFast = 0, kSlow = 1 };
+inline constexpr size_t kDeviceCount = 2;
+constexpr size_t IndexOf(Device device) { return static_cast<size_t>(device); }
+
+// Orders the writes of one tree. The first is 1.
+using Sequence = uint64_t;
+inline constexpr Sequence kMaxSequence = (Sequence{1} << 60) - 1;
+
+// Stored in three bits.
+enum class Kind : uint8_t {
+  kDelete = 0,
+  kPut = 1,
+  kOperand = 2,  // Combines with the older versions of its key instead of hiding them.
+};
+inline constexpr Kind kLastKind = Kind::kOperand;
+
+// The "level" of a record that is not from a table.
+inline constexpr int kInMemory = -1;
+
+// One version of one key. Records are ordered by key, then newest first. One version may exist in
+// two places.
+struct Record {
+  std::string_view key;
+  std::string_view value;
+  Sequence sequence = 0;
+  Kind kind = Kind::kPut;
+  bool is_copy = false;   // The same version also lies in a deeper level.
+  int level = kInMemory;  // Where it was read. Not stored.
+};
+
+// A key with the hash that every filter uses.
+struct HashedKey {
+  explicit HashedKey(std::string_view key_bytes) : key(key_bytes), hash(base::Hash(key_bytes)) {}
+
+  std::string_view key;
+  uint64_t hash;
+};
+
+// The answer of a point lookup.
+struct Found {
+  Found() = default;
+  explicit Found(const Record& record)
+      : value(record.value), sequence(record.sequence), kind(record.kind) {}
+
+  std::string value;
+  Sequence sequence = 0;
+  Kind kind = Kind::kPut;
+};
+
+// The least key that is greater than `key`.
+inline std::string KeyAfter(std::string_view key) { return std::string(key) + '\0'; }
+
+}  // namespace updraft::lsm
+
+#endif  // UPDRAFT_LSM_RECORD_H_

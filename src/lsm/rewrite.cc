@@ -1,0 +1,81 @@
+#include "lsm/rewrite.h"
+
+#include "lsm/merging_cursor.h"
+
+namespace updraft::lsm {
+namespace {
+
+// Cuts a stream of records into tables.
+class RunWriter {
+ public:
+  RunWriter(const std::shared_ptr<TableStore>& store, const LevelFormat& format)
+      : store_(*store), format_(format), builder_(store, format) {}
+
+  absl::Status Add(const Record& record, const Annotation& annotation) {
+    return builder_.Add(record, annotation);
+  }
+
+  // Tables end only between keys, so that a key's versions are always compacted together.
+  absl::Status EndKey() {
+    return builder_.bytes() >= format_.table_bytes ? FinishTable() : absl::OkStatus();
+  }
+
+  absl::StatusOr<std::vector<Table>> Finish() {
+    if (builder_.bytes() > 0) UPDRAFT_RETURN_IF_ERROR(FinishTable());
+    if (!tables_.empty()) UPDRAFT_RETURN_IF_ERROR(store_.SyncDirectory(format_.device));
+    return std::move(tables_);
+  }
+
+ private:
+  absl::Status FinishTable() {
+    UPDRAFT_ASSIGN_OR_RETURN(Table table, builder_.Finish());
+    tables_.push_back(std::move(table));
+    return absl::OkStatus();
+  }
+
+  TableStore& store_;
+  const LevelFormat format_;
+  TableBuilder builder_;
+  std::vector<Table> tables_;
+};
+
+struct Outputs final : RecordSink {
+  explicit Outputs(const RewriteJob& job)
+      : added(job.store, job.added_format), kept(job.store, job.kept_format) {}
+
+  absl::Status Add(const Record& record, const Annotation& annotation) override {
+    return added.Add(record, annotation);
+  }
+  absl::Status Keep(const Record& record, const Annotation& annotation) override {
+    return kept.Add(record, annotation);
+  }
+
+  RunWriter added;
+  RunWriter kept;
+};
+
+}  // namespace
+
+absl::StatusOr<RewriteResult> Rewrite(RewriteJob job, CompactionRule& rule,
+                                      const std::atomic<bool>& cancelled) {
+  UPDRAFT_RETURN_IF_ERROR(rule.Begin(job.inputs));
+  const std::unique_ptr<Cursor> input = Merge(std::move(job.inputs));
+  Outputs outputs(job);
+  KeyVersions versions(*input);
+  input->Seek({});
+  while (input->Valid() && (!job.end || input->record().key < *job.end)) {
+    if (cancelled.load(std::memory_order_relaxed)) return base::ClosedError();
+    versions.Begin();
+    UPDRAFT_RETURN_IF_ERROR(rule.Rewrite(versions, outputs));
+    UPDRAFT_CHECK(!versions.Valid());
+    UPDRAFT_RETURN_IF_ERROR(outputs.added.EndKey());
+    UPDRAFT_RETURN_IF_ERROR(outputs.kept.EndKey());
+  }
+  UPDRAFT_RETURN_IF_ERROR(input->status());
+  RewriteResult result;
+  UPDRAFT_ASSIGN_OR_RETURN(result.added, outputs.added.Finish());
+  UPDRAFT_ASSIGN_OR_RETURN(result.kept, outputs.kept.Finish());
+  return result;
+}
+
+}  // namespace updraft::lsm

@@ -1,0 +1,62 @@
+#ifndef UPDRAFT_LSM_RUN_H_
+#define UPDRAFT_LSM_RUN_H_
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lsm/table_file.h"
+
+namespace updraft::lsm {
+
+// The keys from `begin` up to but not including `end`.
+struct KeyRange {
+  std::string begin;
+  std::string end;
+
+  bool Overlaps(const KeyRange& other) const { return begin < other.end && other.begin < end; }
+};
+
+inline KeyRange RangeOf(std::span<const Table> tables) {
+  return {tables.front().smallest, KeyAfter(tables.back().largest)};
+}
+
+uint64_t FileBytes(std::span<const Table> tables);
+
+// Where a run is in its tree. Level 0 has many runs, with ids that rise in order of creation. Every
+// other level has at most one, with id 0.
+struct RunId {
+  int level = 0;
+  uint64_t id = 0;
+
+  bool operator==(const RunId&) const = default;
+  // Lookup order.
+  bool operator<(const RunId& other) const {
+    return level != other.level ? level < other.level : id > other.id;
+  }
+};
+
+// Tables in key order that share no key.
+struct Run {
+  RunId place;
+  std::vector<Table> tables;
+
+  // The first table that holds `key` or a later key, or else the number of tables.
+  size_t FirstReaching(std::string_view key) const;
+  // The table whose range holds `key`, or null.
+  const Table* Covering(std::string_view key) const;
+  std::span<const Table> Overlapping(const KeyRange& range) const;
+
+  // The newest version of `key` up to `sequence`.
+  absl::StatusOr<std::optional<Found>> Get(const HashedKey& key, Sequence sequence) const;
+
+  // Whether a table with records newer than `sequence` has `key` in its filter.
+  absl::StatusOr<bool> MayContain(const HashedKey& key, Sequence sequence = 0) const;
+
+  // The weight of the records in `range`, to the nearest block.
+  absl::StatusOr<uint64_t> WeightIn(const KeyRange& range) const;
+};
+
+}  // namespace updraft::lsm
+
+#endif  // UPDRAFT_LSM_RUN_H_

@@ -1,0 +1,89 @@
+// Where table files live, and what is kept of them in memory.
+
+#ifndef UPDRAFT_LSM_TABLE_STORE_H_
+#define UPDRAFT_LSM_TABLE_STORE_H_
+
+#include <updraft/file_system.h>
+
+#include <array>
+#include <atomic>
+#include <shared_mutex>
+
+#include "base/counter.h"
+#include "base/memory_budget.h"
+#include "lsm/block_cache.h"
+#include "lsm/resident_set.h"
+#include "lsm/table_format.h"
+
+namespace updraft::lsm {
+
+// Shared by every tree of a database. The table cache has two bounds because reopening a file costs
+// no I/O, while reloading its metadata does.
+struct Caches {
+  Caches(const std::shared_ptr<base::MemoryBudget>& memory, uint64_t metadata_bytes,
+         uint64_t open_file_count)
+      : budget(memory), blocks(memory), metadata(metadata_bytes), open_files(open_file_count) {}
+
+  const std::shared_ptr<base::MemoryBudget> budget;
+  BlockCache blocks;
+  ResidentSet<TableMetadata> metadata;
+  ResidentSet<ReadableFile> open_files;
+};
+
+// A directory on one device.
+struct Volume {
+  std::shared_ptr<FileSystem> file_system;
+  std::filesystem::path directory;
+  IoMode mode = IoMode::kBuffered;
+  size_t io_bytes = 0;  // The size of a sequential read or write: a multiple of the alignment.
+};
+
+// The table files that share one suffix and one series of numbers. Thread-safe.
+class TableStore {
+ public:
+  struct Config {
+    std::array<Volume, kDeviceCount> volumes;
+    std::string suffix;
+    bool durable = true;  // Whether new tables are synced.
+    uint64_t next_number = 1;
+  };
+
+  struct Traffic {
+    base::Counter bytes_read;
+    base::Counter bytes_written;
+  };
+
+  TableStore(Config config, std::shared_ptr<Caches> caches)
+      : config_(std::move(config)), caches_(std::move(caches)), next_number_(config_.next_number) {}
+
+  uint64_t NewNumber() { return next_number_.fetch_add(1); }
+  uint64_t next_number() const { return next_number_.load(); }
+
+  std::filesystem::path PathOf(const TableFacts& table) const;
+  absl::StatusOr<std::unique_ptr<WritableFile>> Create(const TableFacts& table);
+  absl::StatusOr<std::unique_ptr<ReadableFile>> Open(const TableFacts& table);
+  // A failure is ignored: the file is an orphan, which the next open of the database deletes.
+  void Delete(const TableFacts& table);
+  absl::Status SyncDirectory(Device device);
+
+  // From now on the directories may be someone else's, so no file is opened or deleted by name.
+  void Close();
+
+  const Volume& volume(Device device) const { return config_.volumes[IndexOf(device)]; }
+  bool durable() const { return config_.durable; }
+  Caches& caches() const { return *caches_; }
+  const std::shared_ptr<Caches>& shared_caches() const { return caches_; }
+  Traffic& traffic(Device device) { return traffic_[IndexOf(device)]; }
+
+ private:
+  const Config config_;
+  const std::shared_ptr<Caches> caches_;
+  std::atomic<uint64_t> next_number_;
+  std::array<Traffic, kDeviceCount> traffic_;
+  std::shared_mutex close_mutex_;
+  bool closed_ = false;
+};
+
+}  // namespace updraft::lsm
+
+#endif  // UPDRAFT_LSM_TABLE_STORE_H_

@@ -1,0 +1,98 @@
+#include "lsm/version.h"
+
+#include <algorithm>
+#include <map>
+
+namespace updraft::lsm {
+namespace {
+
+// The tables to remove are neighbours in their run.
+void Remove(const std::vector<Table>& doomed, Run& run) {
+  const size_t first = run.FirstReaching(doomed.front().largest);
+  UPDRAFT_CHECK(first + doomed.size() <= run.tables.size());
+  for (size_t i = 0; i < doomed.size(); ++i) {
+    UPDRAFT_CHECK(run.tables[first + i].file == doomed[i].file);
+  }
+  const auto begin = run.tables.begin() + static_cast<ptrdiff_t>(first);
+  run.tables.erase(begin, begin + std::ssize(doomed));
+}
+
+// The tables to add all fall in one gap of the run.
+void Add(const std::vector<Table>& fresh, Run& run) {
+  const size_t first = run.FirstReaching(fresh.front().smallest);
+  run.tables.insert(run.tables.begin() + static_cast<ptrdiff_t>(first), fresh.begin(), fresh.end());
+  const size_t end = std::min(first + fresh.size() + 1, run.tables.size());
+  for (size_t i = std::max<size_t>(first, 1); i < end; ++i) {
+    UPDRAFT_CHECK(run.tables[i - 1].largest < run.tables[i].smallest);
+  }
+}
+
+}  // namespace
+
+Version::Totals& Version::Totals::operator+=(const Totals& other) {
+  tables += other.tables;
+  file_bytes += other.file_bytes;
+  record_bytes += other.record_bytes;
+  weight += other.weight;
+  return *this;
+}
+
+std::shared_ptr<const Version> Version::Apply(const Edit& edit) const {
+  std::map<RunId, std::shared_ptr<const Run>> runs;
+  for (const std::shared_ptr<const Run>& run : runs_) {
+    runs[run->place] = run;
+  }
+  std::map<RunId, std::shared_ptr<Run>> copies;
+  const auto writable = [&](RunId place) -> Run& {
+    std::shared_ptr<Run>& copy = copies[place];
+    if (copy == nullptr) {
+      std::shared_ptr<const Run>& shared = runs[place];
+      copy = std::make_shared<Run>(shared == nullptr ? Run{place} : *shared);
+      shared = copy;
+    }
+    return *copy;
+  };
+  for (const Run& part : edit.removed) {
+    Remove(part.tables, writable(part.place));
+  }
+  for (const Run& part : edit.added) {
+    Add(part.tables, writable(part.place));
+  }
+
+  auto next = std::make_shared<Version>();
+  for (const auto& [place, run] : runs) {
+    if (!run->tables.empty()) next->runs_.push_back(run);
+  }
+  next->Count();
+  return next;
+}
+
+void Version::Count() {
+  for (const std::shared_ptr<const Run>& run : runs_) {
+    if (run->place.level == 0) ++level0_run_count_;
+    for (const Table& table : run->tables) {
+      const TableFacts& facts = table.facts();
+      const Totals totals{1, facts.file_bytes, facts.record_bytes, facts.weight};
+      by_level_[run->place.level] += totals;
+      by_device_[IndexOf(facts.device)] += totals;
+    }
+  }
+}
+
+const Run* Version::RunAt(int level) const {
+  UPDRAFT_CHECK(level > 0);
+  for (size_t i = level0_run_count_; i < runs_.size(); ++i) {
+    if (runs_[i]->place.level == level) return runs_[i].get();
+  }
+  return nullptr;
+}
+
+Version::Totals Version::OfLevels(int first, int last) const {
+  Totals totals;
+  for (int level = first; level <= last; ++level) {
+    totals += by_level_[level];
+  }
+  return totals;
+}
+
+}  // namespace updraft::lsm

@@ -1,0 +1,53 @@
+#include "ralt/access_buffer.h"
+
+#include <algorithm>
+
+#include "base/coding.h"
+
+namespace updraft::ralt {
+
+void AccessBuffer::Add(const Access& access) {
+  if (bytes() >= capacity_bytes_) return;
+  char header[3 * base::kMaxVarintBytes];
+  char* end = base::StoreVarint(header, access.key.size());
+  end = base::StoreVarint(end, access.value_bytes);
+  end = base::StoreVarint(end, access.tick);
+
+  // A thread stays with a shard until it finds it busy, so threads spread out by themselves.
+  thread_local size_t favourite = 0;
+  for (size_t attempt = 0; attempt < shards_.size(); ++attempt, ++favourite) {
+    Shard& shard = shards_[favourite % shards_.size()];
+    const std::unique_lock lock(shard.mutex, std::try_to_lock);
+    if (!lock.owns_lock()) continue;
+    shard.entries.insert(shard.entries.end(), header, end);
+    shard.entries.insert(shard.entries.end(), access.key.begin(), access.key.end());
+    bytes_.fetch_add(static_cast<size_t>(end - header) + access.key.size(),
+                     std::memory_order_relaxed);
+    return;
+  }
+}
+
+AccessBatch AccessBuffer::Drain() {
+  AccessBatch batch;
+  for (Shard& shard : shards_) {
+    const std::lock_guard lock(shard.mutex);
+    bytes_.fetch_sub(shard.entries.size(), std::memory_order_relaxed);
+    batch.storage.emplace_back().swap(shard.entries);
+  }
+  for (const std::vector<char>& entries : batch.storage) {
+    base::Decoder decoder({entries.data(), entries.size()});
+    while (!decoder.done()) {
+      const uint64_t key_bytes = decoder.Varint();
+      const auto value_bytes = static_cast<uint32_t>(decoder.Varint());
+      const Tick tick = decoder.Varint();
+      batch.accesses.push_back({decoder.Bytes(key_bytes), value_bytes, tick});
+    }
+  }
+  std::sort(batch.accesses.begin(), batch.accesses.end(), [](const Access& a, const Access& b) {
+    const int order = a.key.compare(b.key);
+    return order != 0 ? order < 0 : a.tick < b.tick;
+  });
+  return batch;
+}
+
+}  // namespace updraft::ralt

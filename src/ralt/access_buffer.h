@@ -1,0 +1,49 @@
+#ifndef UPDRAFT_RALT_ACCESS_BUFFER_H_
+#define UPDRAFT_RALT_ACCESS_BUFFER_H_
+
+#include <array>
+#include <atomic>
+#include <mutex>
+#include <vector>
+
+#include "ralt/heat.h"
+
+namespace updraft::ralt {
+
+struct Access {
+  std::string_view key;
+  uint32_t value_bytes;
+  Tick tick;
+};
+
+// The accesses taken out of a buffer, sorted by key and then by tick.
+struct AccessBatch {
+  std::vector<std::vector<char>> storage;  // Holds the keys.
+  std::vector<Access> accesses;
+};
+
+// The newest accesses, unsorted. Thread-safe. Heat is a hint, so Add never waits: if the buffer is
+// full, or every shard is busy, the access is lost.
+class AccessBuffer {
+ public:
+  explicit AccessBuffer(uint64_t capacity_bytes) : capacity_bytes_(capacity_bytes) {}
+
+  void Add(const Access& access);
+  AccessBatch Drain();
+
+  uint64_t bytes() const { return bytes_.load(std::memory_order_relaxed); }
+
+ private:
+  struct alignas(64) Shard {
+    std::mutex mutex;
+    std::vector<char> entries;  // | key bytes | value bytes | tick | key |, with varints.
+  };
+
+  const uint64_t capacity_bytes_;
+  std::atomic<uint64_t> bytes_ = 0;
+  std::array<Shard, 8> shards_;
+};
+
+}  // namespace updraft::ralt
+
+#endif  // UPDRAFT_RALT_ACCESS_BUFFER_H_

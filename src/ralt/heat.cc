@@ -1,0 +1,68 @@
+#include "ralt/heat.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/coding.h"
+
+namespace updraft::ralt {
+namespace {
+
+constexpr double kHalvingsPerTick = 0.0014434168696687186;  // -log2(0.999)
+
+// The paper's delta c and c max, in tenths.
+constexpr int kCounterPerAccess = 26;
+constexpr int kCounterMax = 50;
+constexpr int kCounterPerPeriod = 10;
+constexpr uint8_t kSeenTwiceBit = 0x80;
+
+}  // namespace
+
+Heat Heat::OfOneAccess(uint32_t value_bytes, Tick tick) {
+  return {.value_bytes = value_bytes, .tick = tick, .score = 1, .counter = kCounterPerAccess};
+}
+
+std::optional<Heat> Heat::Parse(std::string_view bytes) {
+  base::Decoder decoder(bytes);
+  Heat heat;
+  heat.value_bytes = static_cast<uint32_t>(decoder.Varint());
+  heat.tick = decoder.Varint();
+  heat.score = decoder.Fixed<float>();
+  const auto flags = decoder.Fixed<uint8_t>();
+  heat.seen_twice = (flags & kSeenTwiceBit) != 0;
+  heat.counter = flags & ~kSeenTwiceBit;
+  if (!decoder.ok() || !decoder.done() || !std::isfinite(heat.score) || heat.score < 1) {
+    return std::nullopt;
+  }
+  return heat;
+}
+
+void Heat::AppendTo(std::string& out) const {
+  base::AppendVarint(out, value_bytes);
+  base::AppendVarint(out, tick);
+  base::AppendFixed(out, score);
+  out.push_back(static_cast<char>(counter | (seen_twice ? kSeenTwiceBit : 0)));
+}
+
+Heat Heat::CombinedWith(const Heat& other) const {
+  const Heat& later = tick >= other.tick ? *this : other;
+  const Heat& earlier = tick >= other.tick ? other : *this;
+  const double halvings = kHalvingsPerTick * static_cast<double>(later.tick - earlier.tick);
+  Heat combined = later;
+  combined.score += earlier.score * std::exp2(static_cast<float>(-halvings));
+  combined.counter = std::min(later.counter + earlier.CounterAt(later.tick), kCounterMax);
+  combined.seen_twice = true;
+  return combined;
+}
+
+double Heat::Rank() const {
+  return std::log2(score) + kHalvingsPerTick * static_cast<double>(tick);
+}
+
+int Heat::CounterAt(Tick now) const {
+  const Tick periods = std::max(now, tick) / kTicksPerPeriod - tick / kTicksPerPeriod;
+  if (periods >= kCounterMax) return 0;
+  return std::max(counter - kCounterPerPeriod * static_cast<int>(periods), 0);
+}
+
+}  // namespace updraft::ralt

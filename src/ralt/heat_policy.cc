@@ -1,0 +1,158 @@
+#include "ralt/heat_policy.h"
+
+#include <cmath>
+
+#include "ralt/heat_cursor.h"
+
+namespace updraft::ralt {
+namespace {
+
+constexpr size_t kLevel0Runs = 4;
+constexpr uint64_t kTablesPerSweepStep = 4;
+constexpr size_t kBlockBytes = 2048;
+// A false positive promotes a cold record, and is not checked.
+constexpr int kFilterBitsPerKey = 20;
+
+// Combines the records of each key into one.
+class MergeRule : public lsm::CompactionRule {
+ public:
+  MergeRule(Tick now, double hot_rank) : now_(now), hot_rank_(hot_rank) {}
+
+  absl::Status Rewrite(lsm::KeyVersions& versions, lsm::RecordSink& sink) final {
+    const lsm::Sequence sequence = versions.record().sequence;
+    UPDRAFT_ASSIGN_OR_RETURN(const Heat heat, CombineVersions(versions));
+    if (evictor_ != nullptr && !evictor_->Keeps(heat, now_)) return absl::OkStatus();
+    encoded_.clear();
+    heat.AppendTo(encoded_);
+    const bool hot = IsHot(heat, now_, hot_rank_);
+    return sink.Add(
+        {versions.key(), encoded_, sequence, lsm::Kind::kOperand},
+        {.in_filter = hot, .weight = hot ? RecordBytes(versions.key(), heat.value_bytes) : 0});
+  }
+
+ protected:
+  // Only for a merge that sees all records of its keys. `tuning` must outlive the rule.
+  void EvictBy(const Tuning& tuning, Tick tuned_at) {
+    evictor_ = &tuning;
+    hot_rank_ = tuning.hot_rank;
+    now_ = tuned_at;
+  }
+
+ private:
+  Tick now_;
+  double hot_rank_;
+  const Tuning* evictor_ = nullptr;
+  std::string encoded_;
+};
+
+lsm::KeyRange WholeRange(const lsm::Version& version) {
+  lsm::KeyRange range;
+  for (const std::shared_ptr<const lsm::Run>& run : version.runs()) {
+    range.end = std::max(range.end, lsm::RangeOf(run->tables).end);
+  }
+  return range;
+}
+
+}  // namespace
+
+// One step of an eviction. The first also takes the census that sets the thresholds.
+class HeatPolicy::EvictionRule final : public MergeRule {
+ public:
+  EvictionRule(HeatPolicy& policy, std::optional<lsm::Version> to_count)
+      : MergeRule(0, kNoThreshold), policy_(policy), to_count_(std::move(to_count)) {}
+
+  absl::Status Begin(lsm::Cursors& /*inputs*/) override {
+    if (to_count_) UPDRAFT_RETURN_IF_ERROR(policy_.Retune(*to_count_));
+    to_count_.reset();
+    EvictBy(policy_.tuning_, policy_.tuned_at_);
+    return absl::OkStatus();
+  }
+
+ private:
+  HeatPolicy& policy_;
+  std::optional<lsm::Version> to_count_;
+};
+
+HeatPolicy::HeatPolicy(const Config& config, const TickClock& clock)
+    : config_(config),
+      clock_(clock),
+      picker_({.ladder = {.batch_bytes = 2 * kLevel0Runs * config.buffer_bytes},
+               .level0_runs = kLevel0Runs,
+               .step_bytes = kTablesPerSweepStep * config.table_bytes}),
+      hot_limit_bytes_(config.bounds.min_hot_bytes) {}
+
+lsm::LevelFormat HeatPolicy::FormatOf(int /*level*/) const {
+  return {.device = lsm::Device::kFast,
+          .table_bytes = config_.table_bytes,
+          .block_bytes = kBlockBytes,
+          .filter_bits_per_key = kFilterBitsPerKey};
+}
+
+std::unique_ptr<lsm::CompactionRule> HeatPolicy::NewMergeRule() const {
+  return std::make_unique<MergeRule>(clock_.Now(), hot_rank());
+}
+
+// Level 0 is left out of the sizes, as it mostly repeats keys that the other levels hold.
+bool HeatPolicy::IsEvictionDue(const lsm::Version& version) const {
+  const lsm::Version::Totals settled = version.OfLevels(1, lsm::kBottomLevel);
+  const bool counters_fell = clock_.Now() / kTicksPerPeriod > tuned_at_ / kTicksPerPeriod;
+  return settled.file_bytes >= physical_limit_bytes() || settled.weight > hot_limit_bytes() ||
+         counters_fell;
+}
+
+std::optional<lsm::Compaction> HeatPolicy::Pick(const lsm::Version& version,
+                                                std::span<const lsm::Claim> taken,
+                                                lsm::Device device) {
+  if (device != lsm::Device::kFast) return std::nullopt;
+  UPDRAFT_CHECK(taken.empty());
+  if (std::optional<lsm::Compaction> step = NextEvictionStep(version)) return step;
+  std::optional<lsm::Plan> plan = picker_.Pick(version, taken);
+  if (!plan) return std::nullopt;
+  return lsm::Compaction{*std::move(plan), NewMergeRule()};
+}
+
+// An eviction rewrites everything, so it waits until level 0 would have to be merged anyway.
+std::optional<lsm::Compaction> HeatPolicy::NextEvictionStep(const lsm::Version& version) {
+  std::optional<lsm::Plan> plan;
+  if (eviction_) plan = lsm::PlanSweepStep(version, *eviction_);
+  std::optional<lsm::Version> to_count;
+  if (!plan) {
+    eviction_.reset();
+    if (!picker_.IsLevel0Full(version) || picker_.IsSweeping(version) || !IsEvictionDue(version)) {
+      return std::nullopt;
+    }
+    eviction_ = {.newest_run_id = lsm::NewestRunId(version),
+                 .output_level = lsm::kBottomLevel,
+                 .step_bytes = picker_.config().step_bytes,
+                 .rewrite_from = ""};
+    plan = lsm::PlanSweepStep(version, *eviction_);
+    to_count = version;
+  }
+  eviction_->rewrite_from = plan->claim.range.end;
+  return lsm::Compaction{*std::move(plan),
+                         std::make_unique<EvictionRule>(*this, std::move(to_count))};
+}
+
+absl::Status HeatPolicy::Retune(const lsm::Version& version) {
+  const lsm::Version::Totals totals = version.OfAll();
+  const double stored_share =
+      static_cast<double>(totals.file_bytes) / static_cast<double>(totals.record_bytes);
+  const Tick now = clock_.Now();
+  Census census(now);
+  HeatCursor cursor(version, WholeRange(version));
+  while (cursor.Next()) {
+    if (stopping_.load(std::memory_order_relaxed)) return base::ClosedError();
+    const double physical_bytes = static_cast<double>(cursor.record_bytes()) * stored_share;
+    census.Add(cursor.heat(), RecordBytes(cursor.key(), cursor.heat().value_bytes),
+               static_cast<uint64_t>(std::ceil(physical_bytes)));
+  }
+  UPDRAFT_RETURN_IF_ERROR(cursor.status());
+  tuning_ = census.Tune(config_.bounds);
+  tuned_at_ = now;
+  hot_rank_ = tuning_.hot_rank;
+  hot_limit_bytes_ = tuning_.hot_limit_bytes;
+  physical_limit_bytes_ = tuning_.physical_limit_bytes;
+  return absl::OkStatus();
+}
+
+}  // namespace updraft::ralt

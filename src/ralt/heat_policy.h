@@ -1,0 +1,79 @@
+// What makes a lsm::Tree into RALT. Records are operands that combine by adding scores, only hot
+// keys enter the filters, the index sums hot sizes, and eviction is a sweep that drops low scores.
+
+#ifndef UPDRAFT_RALT_HEAT_POLICY_H_
+#define UPDRAFT_RALT_HEAT_POLICY_H_
+
+#include <atomic>
+
+#include "lsm/leveling.h"
+#include "lsm/tree.h"
+#include "ralt/tuning.h"
+
+namespace updraft::ralt {
+
+struct Config {
+  uint64_t period_bytes = 0;  // The amount of data read in kTicksPerPeriod ticks.
+  TuningBounds bounds;
+  uint64_t buffer_bytes = 0;
+  uint64_t table_bytes = 0;
+};
+
+// Counts time by the data that is read. Thread-safe.
+class TickClock {
+ public:
+  explicit TickClock(uint64_t period_bytes)
+      : tick_bytes_(std::max<uint64_t>(period_bytes / kTicksPerPeriod, 1)) {}
+
+  Tick Advance(uint64_t bytes) {
+    return read_bytes_.fetch_add(bytes, std::memory_order_relaxed) / tick_bytes_;
+  }
+  Tick Now() const { return read_bytes_.load(std::memory_order_relaxed) / tick_bytes_; }
+
+ private:
+  const uint64_t tick_bytes_;
+  std::atomic<uint64_t> read_bytes_ = 0;
+};
+
+// The tree must run one compaction at a time.
+class HeatPolicy final : public lsm::TreePolicy {
+ public:
+  HeatPolicy(const Config& config, const TickClock& clock);
+
+  lsm::LevelFormat FormatOf(int level) const override;
+  std::optional<lsm::Compaction> Pick(const lsm::Version& version,
+                                      std::span<const lsm::Claim> taken,
+                                      lsm::Device device) override;
+
+  // These are safe from any thread.
+  std::unique_ptr<lsm::CompactionRule> NewMergeRule() const;
+  double hot_rank() const { return hot_rank_.load(); }
+  uint64_t hot_limit_bytes() const { return hot_limit_bytes_.load(); }
+  uint64_t physical_limit_bytes() const { return physical_limit_bytes_.load(); }
+  void StopCensus() { stopping_ = true; }
+
+ private:
+  class EvictionRule;
+
+  bool IsEvictionDue(const lsm::Version& version) const;
+  std::optional<lsm::Compaction> NextEvictionStep(const lsm::Version& version);
+  absl::Status Retune(const lsm::Version& version);
+
+  const Config config_;
+  const TickClock& clock_;
+
+  // Used by Pick and by the running compaction, which never overlap.
+  lsm::LeveledPicker picker_;
+  std::optional<lsm::SweepStep> eviction_;  // Under way.
+  Tuning tuning_;
+  Tick tuned_at_ = 0;
+
+  std::atomic<double> hot_rank_ = kNoThreshold;
+  std::atomic<uint64_t> hot_limit_bytes_;
+  std::atomic<uint64_t> physical_limit_bytes_ = 0;  // So that the first merge tunes.
+  std::atomic<bool> stopping_ = false;
+};
+
+}  // namespace updraft::ralt
+
+#endif  // UPDRAFT_RALT_HEAT_POLICY_H_

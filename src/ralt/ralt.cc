@@ -1,0 +1,159 @@
+#include "ralt/ralt.h"
+
+#include "lsm/vector_cursor.h"
+
+namespace updraft::ralt {
+namespace {
+
+// Large records fill the buffer slowly, so it is also flushed by time.
+constexpr Tick kMaxTicksPerFlush = kTicksPerPeriod / 16;
+// With this many runs waiting to be merged, accesses are dropped instead.
+constexpr size_t kMaxLevel0Runs = 12;
+// The buffer goes on filling while a flush holds the last one's accesses, sorted and encoded.
+constexpr uint64_t kBuffersOfCapacity = 2;
+constexpr uint64_t kBuffersCharged = 3;
+
+constexpr size_t kShareSamplesPerFlush = 2048;
+constexpr double kShareSmoothing = 0.25;
+
+// One record for each key. Their values lie in `values`.
+std::vector<lsm::Record> CombineAccesses(const std::vector<Access>& accesses,
+                                         lsm::Sequence sequence, std::string& values) {
+  std::vector<lsm::Record> records;
+  std::vector<size_t> value_offsets = {0};
+  for (size_t i = 0; i < accesses.size();) {
+    const std::string_view key = accesses[i].key;
+    Heat heat = Heat::OfOneAccess(accesses[i].value_bytes, accesses[i].tick);
+    for (++i; i < accesses.size() && accesses[i].key == key; ++i) {
+      heat = Heat::OfOneAccess(accesses[i].value_bytes, accesses[i].tick).CombinedWith(heat);
+    }
+    heat.AppendTo(values);
+    value_offsets.push_back(values.size());
+    records.push_back({.key = key, .sequence = sequence, .kind = lsm::Kind::kOperand});
+  }
+  for (size_t i = 0; i < records.size(); ++i) {
+    records[i].value = {values.data() + value_offsets[i], value_offsets[i + 1] - value_offsets[i]};
+  }
+  return records;
+}
+
+std::shared_ptr<lsm::TableStore> NewStore(lsm::Volume volume, std::shared_ptr<lsm::Caches> caches) {
+  lsm::TableStore::Config config{.suffix = std::string(kFileSuffix), .durable = false};
+  config.volumes[lsm::IndexOf(lsm::Device::kFast)] = std::move(volume);
+  return std::make_shared<lsm::TableStore>(std::move(config), std::move(caches));
+}
+
+}  // namespace
+
+HotKeys::HotKeys(const lsm::Version& version, lsm::KeyRange range, Tick now, double hot_rank)
+    : cursor_(version, std::move(range)), valid_(cursor_.Next()), now_(now), hot_rank_(hot_rank) {}
+
+bool HotKeys::Contains(std::string_view key) {
+  while (valid_ && cursor_.key() < key) {
+    valid_ = cursor_.Next();
+  }
+  return valid_ && cursor_.key() == key && IsHot(cursor_.heat(), now_, hot_rank_);
+}
+
+Ralt::Ralt(const Config& config, lsm::Volume volume, const std::shared_ptr<lsm::Caches>& caches,
+           lsm::Scheduler& scheduler, std::function<void()> on_resize)
+    : config_(config),
+      on_resize_(std::move(on_resize)),
+      store_(NewStore(std::move(volume), caches)),
+      buffer_charge_(caches->budget, kBuffersCharged * config.buffer_bytes),
+      clock_(config.period_bytes),
+      buffer_(kBuffersOfCapacity * config.buffer_bytes),
+      policy_(config, clock_),
+      tree_({.store = store_,
+             .scheduler = scheduler,
+             .policy = policy_,
+             .priority = lsm::Priority::kBookkeeping,
+             .on_version = [this](const auto& version) { NoteSizes(*version); }},
+            std::make_shared<lsm::Version>()),
+      flush_job_(scheduler, lsm::Priority::kBookkeeping, [this] { FlushBuffer(); }) {}
+
+void Ralt::RecordAccess(std::string_view key, size_t value_bytes) {
+  const Tick now = clock_.Advance(RecordBytes(key, value_bytes));
+  buffer_.Add({key, static_cast<uint32_t>(value_bytes), now});
+  if (IsFlushDue(now)) flush_job_.Wake();
+}
+
+bool Ralt::IsFlushDue(Tick now) const {
+  return buffer_.bytes() >= config_.buffer_bytes ||
+         now >= flushed_at_.load(std::memory_order_relaxed) + kMaxTicksPerFlush;
+}
+
+void Ralt::FlushBuffer() {
+  if (!IsFlushDue(clock_.Now())) return;  // Woken again while the last flush was draining.
+  flushed_at_ = clock_.Now();
+  const AccessBatch batch = buffer_.Drain();
+  if (!tree_.failure().ok()) {
+    tree_.Clear();
+    NoteSizes(*tree_.current());
+  }
+  if (batch.accesses.empty() || tree_.current()->level0_run_count() >= kMaxLevel0Runs) return;
+  SampleHotAccessShare(batch.accesses);
+
+  std::string values;
+  auto records =
+      std::make_unique<lsm::VectorCursor>(CombineAccesses(batch.accesses, ++flush_count_, values));
+  // The tree keeps a failure for the next flush to find.
+  tree_.AddRun(std::move(records), *policy_.NewMergeRule()).IgnoreError();
+}
+
+void Ralt::SampleHotAccessShare(const std::vector<Access>& accesses) {
+  const size_t stride = accesses.size() / kShareSamplesPerFlush + 1;
+  double samples = 0;
+  double hits = 0;
+  for (size_t i = 0; i < accesses.size(); i += stride) {
+    ++samples;
+    if (IsHot(lsm::HashedKey(accesses[i].key))) ++hits;
+  }
+  const double share = hot_access_share();
+  hot_access_share_ = share + kShareSmoothing * (hits / samples - share);
+}
+
+void Ralt::NoteSizes(const lsm::Version& version) {
+  const lsm::Version::Totals totals = version.OfAll();
+  // Level 0 mostly repeats the hot keys of the other levels, unless there are none yet.
+  const uint64_t newest = version.OfLevel(0).weight;
+  hot_bytes_ = std::max(totals.weight - newest, newest);
+  file_bytes_ = totals.file_bytes;
+  if (on_resize_) on_resize_();
+}
+
+bool Ralt::IsHot(const lsm::HashedKey& key) const {
+  const std::shared_ptr<const lsm::Version> version = tree_.current();
+  // The oldest run is the likeliest to say yes.
+  return std::any_of(version->runs().rbegin(), version->runs().rend(),
+                     [&key](const auto& run) { return run->MayContain(key).value_or(false); });
+}
+
+uint64_t Ralt::HotBytesIn(const lsm::KeyRange& range) const {
+  const std::shared_ptr<const lsm::Version> version = tree_.current();
+  uint64_t bytes = 0;
+  for (const std::shared_ptr<const lsm::Run>& run : version->runs()) {
+    bytes += run->WeightIn(range).value_or(0);
+  }
+  return bytes;
+}
+
+std::unique_ptr<HotKeys> Ralt::HotKeysIn(lsm::KeyRange range) const {
+  return std::make_unique<HotKeys>(*tree_.current(), std::move(range), clock_.Now(),
+                                   policy_.hot_rank());
+}
+
+void Ralt::WaitForIdle() {
+  flush_job_.WaitForIdle();
+  tree_.WaitForIdle().IgnoreError();
+}
+
+void Ralt::Close() {
+  policy_.StopCensus();
+  tree_.Stop();
+  flush_job_.Stop();
+  tree_.Clear();
+  store_->Close();
+}
+
+}  // namespace updraft::ralt

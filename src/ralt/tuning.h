@@ -1,0 +1,57 @@
+// Sets RALT's two limits and the thresholds that enforce them (HotRAP, Algorithm 1).
+//
+// The "hot size" of a key is that of its record in the data. Its "physical size" is that of its
+// heat in RALT. Stable keys are evicted last, and only they can be hot. Unstable keys get a fixed
+// allowance, within which a second read makes them stable. So the limits follow the workload: they
+// rise with a true hot set, and fall when reads stop repeating.
+
+#ifndef UPDRAFT_RALT_TUNING_H_
+#define UPDRAFT_RALT_TUNING_H_
+
+#include "ralt/rank_sample.h"
+
+namespace updraft::ralt {
+
+struct TuningBounds {
+  uint64_t min_hot_bytes = 0;       // The paper's L_hs.
+  uint64_t max_hot_bytes = 0;       // R_hs.
+  uint64_t unstable_hot_bytes = 0;  // D_hs.
+  uint64_t max_physical_bytes = 0;
+};
+
+struct Tuning {
+  uint64_t hot_limit_bytes = 0;
+  uint64_t physical_limit_bytes = 0;
+  // A key must rank above these: to be hot, and to stay in RALT.
+  double hot_rank = kNoThreshold;
+  double stable_rank = kNoThreshold;
+  double unstable_rank = kNoThreshold;
+
+  bool Keeps(const Heat& heat, Tick now) const {
+    return heat.Rank() > (heat.IsStable(now) ? stable_rank : unstable_rank);
+  }
+};
+
+inline bool IsHot(const Heat& heat, Tick now, double hot_rank) {
+  return heat.IsStable(now) && (hot_rank == kNoThreshold || heat.Rank() > hot_rank);
+}
+
+// Is shown every tracked key once.
+class Census {
+ public:
+  explicit Census(Tick now) : now_(now) {}
+
+  void Add(const Heat& heat, uint64_t hot_bytes, uint64_t physical_bytes);
+  Tuning Tune(const TuningBounds& bounds) const;
+
+ private:
+  const Tick now_;
+  RankSample stable_hot_;
+  RankSample stable_physical_;
+  RankSample unstable_physical_;
+  uint64_t unstable_hot_bytes_ = 0;
+};
+
+}  // namespace updraft::ralt
+
+#endif  // UPDRAFT_RALT_TUNING_H_

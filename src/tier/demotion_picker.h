@@ -1,0 +1,22 @@
+// Chooses what leaves the fast tier (HotRAP, section 3.5).
+
+#ifndef UPDRAFT_TIER_DEMOTION_PICKER_H_
+#define UPDRAFT_TIER_DEMOTION_PICKER_H_
+
+#include <functional>
+
+#include "lsm/plan.h"
+
+namespace updraft::tier {
+
+using HotBytesIn = std::function<uint64_t(const lsm::KeyRange&)>;
+
+// Among neighbouring tables of the last fast level that hold about `source_bytes`, those that free
+// the most cold bytes for each byte rewritten. If none seems to hold any, the oldest.
+std::optional<lsm::Plan> PickDemotion(const lsm::Version& version, int output_level,
+                                      uint64_t source_bytes, const HotBytesIn& hot_bytes_in,
+                                      std::span<const lsm::Claim> taken);
+
+}  // namespace updraft::tier
+
+#endif  // UPDRAFT_TIER_DEMOTION_PICKER_H_

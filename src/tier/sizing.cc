@@ -1,0 +1,71 @@
+#include "tier/sizing.h"
+
+#include <algorithm>
+
+#include "base/aligned_buffer.h"
+
+namespace updraft::tier {
+namespace {
+
+constexpr uint64_t kKiB = 1 << 10;
+constexpr uint64_t kMiB = 1 << 20;
+constexpr size_t kFast = lsm::IndexOf(lsm::Device::kFast);
+constexpr size_t kSlow = lsm::IndexOf(lsm::Device::kSlow);
+
+constexpr uint64_t kMaxMemtableBytes = 256 * kMiB;
+constexpr uint64_t kMinTableBytes = 16 * kKiB;
+constexpr uint64_t kMaxTableBytes = 64 * kMiB;
+
+uint64_t Percent(uint64_t bytes, uint64_t percent) { return bytes / 100 * percent; }
+
+size_t IoBytes(uint64_t wanted, uint64_t most) { return base::AlignUp(std::min(wanted, most)); }
+
+}  // namespace
+
+Sizing Sizing::ForOneTier(uint64_t memory_bytes) {
+  Sizing sizing;
+  sizing.memtable_bytes = std::min(Percent(memory_bytes, 16), kMaxMemtableBytes);
+  sizing.table_metadata_bytes = memory_bytes / 2;
+  sizing.io_bytes[kFast] = IoBytes(memory_bytes / 128, kMiB);
+  sizing.table_bytes[kFast] = std::min(sizing.memtable_bytes, kMaxTableBytes);
+  sizing.level0_runs = 4;
+  sizing.level0_bytes = sizing.level0_runs * sizing.memtable_bytes;
+  return sizing;
+}
+
+Sizing Sizing::ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes) {
+  Sizing sizing = ForOneTier(memory_bytes);
+  sizing.tiered = true;
+  sizing.memtable_bytes = std::min(sizing.memtable_bytes, fast_bytes / 40);
+
+  // Fast tables are small, so that a compaction needs little of the budget for its outputs.
+  const uint64_t table_bytes = std::min(Percent(fast_bytes, 1), memory_bytes / 4);
+  sizing.table_bytes[kFast] = std::clamp(table_bytes, kMinTableBytes, kMaxTableBytes);
+  sizing.table_bytes[kSlow] = 2 * sizing.table_bytes[kFast];
+  sizing.io_bytes[kFast] = IoBytes(sizing.io_bytes[kFast], sizing.table_bytes[kFast]);
+  sizing.io_bytes[kSlow] =
+      IoBytes(memory_bytes / 32, std::min(sizing.table_bytes[kSlow], 4 * kMiB));
+
+  // Each merge of level 0 rewrites the hot set, so level 0 gathers a large batch first.
+  sizing.level0_runs = 8;
+  sizing.level0_bytes =
+      std::min(sizing.level0_runs * sizing.memtable_bytes, Percent(fast_bytes, 10));
+
+  const uint64_t log_bytes = 2 * sizing.memtable_bytes;
+  sizing.demote_above_bytes = Percent(fast_bytes, 90) - log_bytes;
+  sizing.slow_writes_above_bytes = Percent(fast_bytes, 95) - log_bytes;
+  sizing.stop_writes_at_bytes = Percent(fast_bytes, 99) - log_bytes;
+
+  sizing.promotion_flush_bytes = std::min(memory_bytes / 16, sizing.memtable_bytes / 2);
+  const uint64_t heat_buffer_bytes = std::min({memory_bytes / 64, fast_bytes / 256, 16 * kMiB});
+  sizing.ralt = {.period_bytes = fast_bytes,
+                 .bounds = {.min_hot_bytes = Percent(fast_bytes, 5),
+                            .max_hot_bytes = Percent(fast_bytes, 68),
+                            .unstable_hot_bytes = Percent(fast_bytes, 50),
+                            .max_physical_bytes = Percent(fast_bytes, 10)},
+                 .buffer_bytes = heat_buffer_bytes,
+                 .table_bytes = std::max(sizing.table_bytes[kFast] / 4, kMinTableBytes)};
+  return sizing;
+}
+
+}  // namespace updraft::tier

@@ -1,0 +1,46 @@
+// Every size in the engine, derived from the two that the user gives.
+
+#ifndef UPDRAFT_TIER_SIZING_H_
+#define UPDRAFT_TIER_SIZING_H_
+
+#include <array>
+#include <cstdint>
+
+#include "ralt/heat_policy.h"
+
+namespace updraft::tier {
+
+// With two tiers, the levels down to this one are on the fast device. Levels fill from the bottom
+// of each tier, so the number stays the same whatever the budget.
+inline constexpr int kLastFastLevel = 3;
+
+struct Sizing {
+  static Sizing ForOneTier(uint64_t memory_bytes);
+  static Sizing ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes);
+
+  bool tiered = false;
+
+  uint64_t memtable_bytes = 0;  // There are at most two, each with a log of about that size.
+  uint64_t table_metadata_bytes = 0;
+  std::array<size_t, lsm::kDeviceCount> io_bytes = {};
+  std::array<uint64_t, lsm::kDeviceCount> table_bytes = {};
+
+  // Level 0 is merged down when it reaches either.
+  size_t level0_runs = 0;
+  uint64_t level0_bytes = 0;
+
+  // The rest is for two tiers only.
+
+  // Marks for the tables on the fast tier, RALT's included. The logs are already taken off. What is
+  // left above the last is for the outputs of running compactions.
+  uint64_t demote_above_bytes = 0;
+  uint64_t slow_writes_above_bytes = 0;
+  uint64_t stop_writes_at_bytes = 0;
+
+  uint64_t promotion_flush_bytes = 0;
+  ralt::Config ralt;
+};
+
+}  // namespace updraft::tier
+
+#endif  // UPDRAFT_TIER_SIZING_H_

@@ -1,0 +1,63 @@
+#include "engine/checked_options.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace updraft::engine {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr uint64_t kMinBytes = uint64_t{1} << 20;
+
+absl::Status CheckSize(std::string_view name, uint64_t bytes) {
+  if (bytes >= kMinBytes) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      fmt::format("{} is {}, and must be at least {} (1 MiB)", name, bytes, kMinBytes));
+}
+
+// So that a later change of the working directory does no harm.
+absl::Status MakeAbsolute(std::string_view name, fs::path& path) {
+  if (path.native().find('\0') != std::string::npos) {
+    return absl::InvalidArgumentError(fmt::format("{} holds a NUL byte", name));
+  }
+  std::error_code error;
+  path = fs::absolute(path, error);
+  if (error) return absl::InvalidArgumentError(fmt::format("{}: {}", name, error.message()));
+  return absl::OkStatus();
+}
+
+// Without links, dots or a trailing separator, as far as the operating system knows the path.
+fs::path Resolved(const fs::path& path) {
+  std::error_code error;
+  fs::path resolved = fs::weakly_canonical(path, error);
+  if (error) resolved = path.lexically_normal();
+  return resolved.has_filename() ? resolved : resolved.parent_path();
+}
+
+bool IsWithin(const fs::path& inner, const fs::path& outer) {
+  return std::mismatch(outer.begin(), outer.end(), inner.begin(), inner.end()).first == outer.end();
+}
+
+}  // namespace
+
+absl::StatusOr<Options> CheckOptions(Options options) {
+  if (options.fast_dir.empty()) return absl::InvalidArgumentError("fast_dir is not set");
+  UPDRAFT_RETURN_IF_ERROR(MakeAbsolute("fast_dir", options.fast_dir));
+  UPDRAFT_RETURN_IF_ERROR(CheckSize("memory_bytes", options.memory_bytes));
+  if (!options.slow_dir.empty()) {
+    UPDRAFT_RETURN_IF_ERROR(MakeAbsolute("slow_dir", options.slow_dir));
+    UPDRAFT_RETURN_IF_ERROR(CheckSize("fast_bytes", options.fast_bytes));
+    if (IsWithin(Resolved(options.slow_dir), Resolved(options.fast_dir))) {
+      return absl::InvalidArgumentError(
+          fmt::format("slow_dir {} is the same as fast_dir {}, or inside it",
+                      options.slow_dir.native(), options.fast_dir.native()));
+    }
+  }
+  if (options.fast_file_system == nullptr) options.fast_file_system = DefaultFileSystem();
+  if (options.slow_file_system == nullptr) options.slow_file_system = DefaultFileSystem();
+  return options;
+}
+
+}  // namespace updraft::engine

@@ -1,0 +1,36 @@
+#include "engine/commit_queue.h"
+
+namespace updraft::engine {
+
+absl::Status CommitQueue::Submit(std::string_view batch, bool sync) {
+  Writer self{.batch = batch, .sync = sync};
+  std::unique_lock lock(mutex_);
+  writers_.push_back(&self);
+  self.wake.wait(lock, [&] { return self.done || writers_.front() == &self; });
+  if (self.done) return std::move(self.result);
+
+  group_.clear();
+  uint64_t bytes = 0;
+  for (const Writer* writer : writers_) {
+    bytes += writer->batch.size();
+    // A writer that asked for no sync does not wait for one that came later.
+    if (writer != &self && (bytes > max_group_bytes_ || (writer->sync && !sync))) break;
+    group_.push_back(writer->batch);
+  }
+  lock.unlock();
+  absl::Status result = commit_(group_, sync);
+  lock.lock();
+
+  writers_.pop_front();
+  for (size_t i = 1; i < group_.size(); ++i) {
+    Writer& follower = *writers_.front();
+    writers_.pop_front();
+    follower.result = result;
+    follower.done = true;
+    follower.wake.notify_one();
+  }
+  if (!writers_.empty()) writers_.front()->wake.notify_one();
+  return result;
+}
+
+}  // namespace updraft::engine

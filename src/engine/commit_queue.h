@@ -1,0 +1,48 @@
+#ifndef UPDRAFT_ENGINE_COMMIT_QUEUE_H_
+#define UPDRAFT_ENGINE_COMMIT_QUEUE_H_
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "base/status.h"
+
+namespace updraft::engine {
+
+// Group commit. The first waiting writer commits its batch together with those behind it, so they
+// share one log write and one sync. The queue holds at most one entry for each calling thread.
+// Thread-safe.
+class CommitQueue {
+ public:
+  // Calls do not overlap.
+  using Commit = std::function<absl::Status(std::span<const std::string_view> batches, bool sync)>;
+
+  CommitQueue(uint64_t max_group_bytes, Commit commit)
+      : max_group_bytes_(max_group_bytes), commit_(std::move(commit)) {}
+
+  // Returns the result of the batch's group.
+  absl::Status Submit(std::string_view batch, bool sync);
+
+ private:
+  struct Writer {
+    std::string_view batch;
+    bool sync = false;
+    bool done = false;
+    absl::Status result;
+    std::condition_variable wake;
+  };
+
+  const uint64_t max_group_bytes_;
+  const Commit commit_;
+  std::mutex mutex_;
+  std::deque<Writer*> writers_;
+  std::vector<std::string_view> group_;  // The first writer's.
+};
+
+}  // namespace updraft::engine
+
+#endif  // UPDRAFT_ENGINE_COMMIT_QUEUE_H_

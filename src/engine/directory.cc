@@ -1,0 +1,62 @@
+#include "engine/directory.h"
+
+#include "base/aligned_buffer.h"
+#include "base/file_names.h"
+#include "engine/write_log.h"
+#include "lsm/manifest.h"
+#include "ralt/ralt.h"
+
+namespace updraft::engine {
+namespace {
+
+base::RecordFileId OwnerFileId(const std::filesystem::path& directory) {
+  return {directory / kOwnerName, "UPDRFOWN"};
+}
+
+void AddIfNumbered(const FileInfo& file, std::string_view suffix, Inventory::Numbered& files) {
+  if (const std::optional<uint64_t> number = base::ParseNumberedName(file.name, suffix)) {
+    files[*number] = file.bytes;
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<Inventory> Directory::TakeInventory() const {
+  const absl::StatusOr<std::vector<FileInfo>> files = file_system->List(path);
+  if (absl::IsNotFound(files.status())) return Inventory();
+  UPDRAFT_RETURN_IF_ERROR(files.status());
+  Inventory inventory{.exists = true};
+  for (const FileInfo& file : *files) {
+    if (file.name == lsm::kManifestName) inventory.manifest_bytes = file.bytes;
+    if (file.name == kOwnerName) inventory.owner_bytes = file.bytes;
+    AddIfNumbered(file, kTableSuffix, inventory.tables);
+    AddIfNumbered(file, kLogSuffix, inventory.logs);
+    AddIfNumbered(file, ralt::kFileSuffix, inventory.heat_tables);
+  }
+  return inventory;
+}
+
+absl::StatusOr<std::optional<std::string>> Directory::ReadOwner(uint64_t file_bytes) const {
+  UPDRAFT_ASSIGN_OR_RETURN(base::RecordReader reader,
+                           base::RecordReader::Open(*file_system, OwnerFileId(path), file_bytes));
+  UPDRAFT_ASSIGN_OR_RETURN(const std::optional<std::string_view> id, reader.Next());
+  return std::optional<std::string>(id);
+}
+
+absl::Status Directory::WriteOwner(std::string_view database_id) const {
+  UPDRAFT_ASSIGN_OR_RETURN(const std::unique_ptr<base::RecordWriter> writer,
+                           base::RecordWriter::Create(*file_system, OwnerFileId(path)));
+  UPDRAFT_RETURN_IF_ERROR(writer->Append(database_id));
+  UPDRAFT_RETURN_IF_ERROR(writer->Sync());
+  return file_system->SyncDirectory(path);
+}
+
+// Some file systems accept the flag and then refuse the read.
+bool Directory::SupportsDirectIo(std::string_view name) const {
+  const auto file = file_system->OpenFile(path / name, IoMode::kDirect);
+  base::AlignedBuffer buffer;
+  buffer.Reserve(kDirectIoAlignment);
+  return file.ok() && (*file)->Read(0, {buffer.data(), buffer.capacity()}).ok();
+}
+
+}  // namespace updraft::engine

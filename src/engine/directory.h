@@ -1,0 +1,48 @@
+#ifndef UPDRAFT_ENGINE_DIRECTORY_H_
+#define UPDRAFT_ENGINE_DIRECTORY_H_
+
+#include <updraft/file_system.h>
+
+#include <map>
+#include <optional>
+
+#include "base/status.h"
+
+namespace updraft::engine {
+
+inline constexpr std::string_view kTableSuffix = "table";
+// On the slow tier: a record file whose one payload is the id of the database that owns it.
+inline constexpr std::string_view kOwnerName = "OWNER";
+
+// Our files in one directory, with their sizes. Other files are left alone.
+struct Inventory {
+  using Numbered = std::map<uint64_t, uint64_t>;
+
+  bool exists = false;
+  std::optional<uint64_t> manifest_bytes;
+  std::optional<uint64_t> owner_bytes;
+  Numbered tables;
+  Numbered logs;
+  Numbered heat_tables;
+};
+
+// The directory of one tier.
+struct Directory {
+  absl::StatusOr<Inventory> TakeInventory() const;
+
+  // The id in the owner file, or nothing if a crash cut that short.
+  absl::StatusOr<std::optional<std::string>> ReadOwner(uint64_t file_bytes) const;
+  absl::Status WriteOwner(std::string_view database_id) const;
+
+  // Whether the file of that name can be read with direct I/O.
+  bool SupportsDirectIo(std::string_view name) const;
+
+  absl::Status Delete(std::string_view name) const { return file_system->DeleteFile(path / name); }
+
+  std::shared_ptr<FileSystem> file_system;
+  std::filesystem::path path;
+};
+
+}  // namespace updraft::engine
+
+#endif  // UPDRAFT_ENGINE_DIRECTORY_H_

@@ -1,0 +1,51 @@
+#ifndef UPDRAFT_ENGINE_HEALTH_H_
+#define UPDRAFT_ENGINE_HEALTH_H_
+
+#include <atomic>
+#include <mutex>
+
+#include "base/status.h"
+
+namespace updraft::engine {
+
+// Whether the database takes writes, and if not, why. Thread-safe.
+class Health {
+ public:
+  absl::Status status() const {
+    if (writable_.load()) return absl::OkStatus();
+    if (closed()) return base::ClosedError();
+    return failure();
+  }
+
+  // The first failure, even after closing.
+  absl::Status failure() const {
+    const std::lock_guard lock(mutex_);
+    return failure_;
+  }
+
+  bool closed() const { return closed_.load(); }
+
+  // Latches `status` if it is the first error before closing, and returns it.
+  absl::Status Note(absl::Status status) {
+    if (status.ok()) return status;
+    const std::lock_guard lock(mutex_);
+    if (writable_.load()) failure_ = base::WithContext(status, "writes are stopped");
+    writable_.store(false);
+    return status;
+  }
+
+  void Close() {
+    closed_.store(true);
+    writable_.store(false);
+  }
+
+ private:
+  std::atomic<bool> writable_ = true;
+  std::atomic<bool> closed_ = false;
+  mutable std::mutex mutex_;
+  absl::Status failure_;
+};
+
+}  // namespace updraft::engine
+
+#endif  // UPDRAFT_ENGINE_HEALTH_H_

@@ -1,0 +1,47 @@
+#include "engine/snapshot_list.h"
+
+namespace updraft {
+
+struct Snapshot::State {
+  State(std::shared_ptr<engine::SnapshotList> owner, lsm::Sequence at)
+      : list(std::move(owner)), sequence(at) {}
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+  ~State() {
+    const std::lock_guard lock(list->mutex_);
+    list->sequences_.erase(list->sequences_.find(sequence));
+  }
+
+  const std::shared_ptr<engine::SnapshotList> list;
+  const lsm::Sequence sequence;
+};
+
+namespace engine {
+
+Snapshot SnapshotList::Take(const ViewSlot& views) {
+  Snapshot snapshot;
+  const std::lock_guard lock(mutex_);
+  const lsm::Sequence sequence = *sequences_.insert(views.last_sequence());
+  snapshot.state_ = std::make_shared<const Snapshot::State>(shared_from_this(), sequence);
+  return snapshot;
+}
+
+std::vector<lsm::Sequence> SnapshotList::Sequences() const {
+  const std::lock_guard lock(mutex_);
+  return {sequences_.begin(), sequences_.end()};
+}
+
+absl::StatusOr<PinnedView> SnapshotList::Pin(const ViewSlot& views,
+                                             const Snapshot& snapshot) const {
+  PinnedView pinned = views.Pin();
+  if (snapshot.state_ == nullptr) return pinned;
+  if (snapshot.state_->list.get() != this) {
+    return absl::InvalidArgumentError(
+        "the snapshot is from another database, or from before this one was reopened");
+  }
+  pinned.sequence = snapshot.state_->sequence;
+  return pinned;
+}
+
+}  // namespace engine
+}  // namespace updraft

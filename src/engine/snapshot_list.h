@@ -1,0 +1,35 @@
+#ifndef UPDRAFT_ENGINE_SNAPSHOT_LIST_H_
+#define UPDRAFT_ENGINE_SNAPSHOT_LIST_H_
+
+#include <updraft/snapshot.h>
+
+#include <memory>
+#include <mutex>
+#include <set>
+#include <vector>
+
+#include "engine/read_view.h"
+
+namespace updraft::engine {
+
+// The snapshots of one opening of a database. Each of them keeps the list alive. Thread-safe.
+class SnapshotList : public std::enable_shared_from_this<SnapshotList> {
+ public:
+  Snapshot Take(const ViewSlot& views);
+
+  // Ascending. Any snapshot that this misses will see all that was written before the call.
+  std::vector<lsm::Sequence> Sequences() const;
+
+  // The current view, with the sequence of `snapshot` if it is set.
+  absl::StatusOr<PinnedView> Pin(const ViewSlot& views, const Snapshot& snapshot) const;
+
+ private:
+  friend struct Snapshot::State;
+
+  mutable std::mutex mutex_;
+  std::multiset<lsm::Sequence> sequences_;
+};
+
+}  // namespace updraft::engine
+
+#endif  // UPDRAFT_ENGINE_SNAPSHOT_LIST_H_

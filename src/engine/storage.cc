@@ -1,0 +1,236 @@
+#include "engine/storage.h"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+
+#include "base/file_names.h"
+#include "base/hash.h"
+#include "engine/write_log.h"
+#include "ralt/ralt.h"
+
+namespace updraft::engine {
+namespace {
+
+using lsm::Device;
+
+template <typename... Args>
+absl::Status Refusal(fmt::format_string<Args...> format, Args&&... args) {
+  return absl::FailedPreconditionError(fmt::format(format, std::forward<Args>(args)...));
+}
+
+// Half of the process's descriptors. The rest are its own.
+uint64_t OpenTableLimit() {
+  constexpr uint64_t kMost = uint64_t{1} << 16;
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) limit.rlim_cur = 1024;
+  return std::clamp<uint64_t>(limit.rlim_cur / 2, 1, kMost);
+}
+
+class Opener {
+ public:
+  Opener(const Options& options, const tier::Sizing& sizing)
+      : options_(options),
+        sizing_(sizing),
+        fast_{options.fast_file_system, options.fast_dir},
+        slow_{options.slow_file_system, options.slow_dir} {}
+
+  absl::StatusOr<Storage> Open() {
+    UPDRAFT_RETURN_IF_ERROR(LockDirectories());
+    UPDRAFT_RETURN_IF_ERROR(ReadState());
+    UPDRAFT_RETURN_IF_ERROR(CheckTierCount());
+    if (sizing_.tiered) UPDRAFT_RETURN_IF_ERROR(CheckSlowOwner());
+    UPDRAFT_RETURN_IF_ERROR(CheckFilesExist());
+
+    state_.identity.slow_directory = slow_.path.native();
+    state_.identity.fast_bytes = options_.fast_bytes;
+    if (sizing_.tiered && !state_.identity.slow_claimed) UPDRAFT_RETURN_IF_ERROR(ClaimSlow());
+    // The state that was read may not be durable. It must be before any file is deleted on its
+    // word.
+    UPDRAFT_RETURN_IF_ERROR(WriteManifest());
+    storage_.store = NewStore();
+    UPDRAFT_ASSIGN_OR_RETURN(storage_.version, lsm::BuildVersion(state_, storage_.store));
+    DeleteOrphans();
+    storage_.log_position = state_.log_position;
+    storage_.logs = fast_files_.logs;
+    return std::move(storage_);
+  }
+
+ private:
+  // A directory is created only once it is clear that the database is new.
+  absl::Status LockDirectories() {
+    UPDRAFT_RETURN_IF_ERROR(Survey());
+    const bool is_new = !fast_files_.manifest_bytes;
+    if (is_new) UPDRAFT_RETURN_IF_ERROR(fast_.file_system->CreateDirectory(fast_.path));
+    UPDRAFT_ASSIGN_OR_RETURN(storage_.locks.emplace_back(), fast_.file_system->Lock(fast_.path));
+    if (sizing_.tiered) {
+      if (is_new) UPDRAFT_RETURN_IF_ERROR(slow_.file_system->CreateDirectory(slow_.path));
+      if (is_new || slow_files_.exists) UPDRAFT_RETURN_IF_ERROR(LockSlow());
+    }
+    return Survey();  // Again, now that nobody else can change them.
+  }
+
+  absl::Status LockSlow() {
+    absl::StatusOr<std::unique_ptr<DirectoryLock>> lock = slow_.file_system->Lock(slow_.path);
+    if (absl::IsUnimplemented(lock.status())) return absl::OkStatus();
+    UPDRAFT_ASSIGN_OR_RETURN(storage_.locks.emplace_back(), std::move(lock));
+    return absl::OkStatus();
+  }
+
+  absl::Status Survey() {
+    UPDRAFT_ASSIGN_OR_RETURN(fast_files_, fast_.TakeInventory());
+    if (sizing_.tiered) {
+      UPDRAFT_ASSIGN_OR_RETURN(slow_files_, slow_.TakeInventory());
+    }
+    if (fast_files_.owner_bytes) {
+      return Refusal("fast_dir {} is the slow directory of a database: are the two swapped?",
+                     fast_.path.native());
+    }
+    if (slow_files_.manifest_bytes) {
+      return Refusal("slow_dir {} is the fast directory of a database: are the two swapped?",
+                     slow_.path.native());
+    }
+    if (fast_files_.manifest_bytes) return absl::OkStatus();
+    if (!fast_files_.tables.empty() || !fast_files_.logs.empty()) {
+      return absl::DataLossError(fmt::format("fast_dir {} holds tables or logs, but no {}",
+                                             fast_.path.native(), lsm::kManifestName));
+    }
+    if (slow_files_.owner_bytes || !slow_files_.tables.empty()) {
+      return Refusal("slow_dir {} belongs to a database, but fast_dir {} holds none",
+                     slow_.path.native(), fast_.path.native());
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadState() {
+    if (!fast_files_.manifest_bytes) {
+      state_.identity = {fmt::format("{:016x}{:016x}", base::RandomSeed(), base::RandomSeed()),
+                         slow_.path.native()};
+      return absl::OkStatus();
+    }
+    UPDRAFT_ASSIGN_OR_RETURN(
+        state_, lsm::Manifest::Read(*fast_.file_system, fast_.path, *fast_files_.manifest_bytes));
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckTierCount() const {
+    const std::string& remembered = state_.identity.slow_directory;
+    if (!sizing_.tiered && !remembered.empty()) {
+      return Refusal("slow_dir is empty, but the database in {} has a slow tier, last seen in {}",
+                     fast_.path.native(), remembered);
+    }
+    if (sizing_.tiered && remembered.empty()) {
+      return Refusal("slow_dir is set, but the database in {} has one tier", fast_.path.native());
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckSlowOwner() {
+    const std::string& path = slow_.path.native();
+    if (!slow_files_.exists) return Refusal("slow_dir {} is missing: is its disk mounted?", path);
+    if (slow_files_.owner_bytes) {
+      UPDRAFT_ASSIGN_OR_RETURN(slow_owner_, slow_.ReadOwner(*slow_files_.owner_bytes));
+    }
+    if (slow_owner_ == state_.identity.database_id) return absl::OkStatus();
+    if (slow_owner_) return Refusal("slow_dir {} belongs to another database", path);
+    if (!state_.identity.slow_claimed && slow_files_.tables.empty()) return absl::OkStatus();
+    if (slow_files_.owner_bytes) {
+      return absl::DataLossError(fmt::format("{} is damaged", (slow_.path / kOwnerName).native()));
+    }
+    return Refusal("slow_dir {} holds no {} file of this database: is its disk mounted?", path,
+                   kOwnerName);
+  }
+
+  absl::Status CheckFilesExist() const {
+    const auto missing = [](const Directory& directory, uint64_t number, std::string_view suffix) {
+      return absl::DataLossError(fmt::format(
+          "{} is missing: it was deleted, the manifest is damaged, or the two directories are from "
+          "different times",
+          (directory.path / base::NumberedName(number, suffix)).native()));
+    };
+    for (const auto& [number, table] : state_.tables) {
+      const bool is_fast = table.facts.device == Device::kFast;
+      if (!(is_fast ? fast_files_ : slow_files_).tables.contains(number)) {
+        return missing(is_fast ? fast_ : slow_, number, kTableSuffix);
+      }
+    }
+    const uint64_t log = state_.log_position.first_needed_log;
+    if (log != 0 && !fast_files_.logs.contains(log)) return missing(fast_, log, kLogSuffix);
+    return absl::OkStatus();
+  }
+
+  // The manifest takes the id first. Otherwise a crash could leave a slow directory that belongs to
+  // no database, and that no database may take.
+  absl::Status ClaimSlow() {
+    UPDRAFT_RETURN_IF_ERROR(WriteManifest());
+    // Even a whole owner file may not be durable.
+    if (slow_files_.owner_bytes) UPDRAFT_RETURN_IF_ERROR(slow_.Delete(kOwnerName));
+    UPDRAFT_RETURN_IF_ERROR(slow_.WriteOwner(state_.identity.database_id));
+    state_.identity.slow_claimed = true;
+    return absl::OkStatus();
+  }
+
+  absl::Status WriteManifest() {
+    UPDRAFT_ASSIGN_OR_RETURN(storage_.manifest,
+                             lsm::Manifest::Write(fast_.file_system, fast_.path, state_));
+    return absl::OkStatus();
+  }
+
+  lsm::Volume VolumeOf(Device device, const Directory& directory, std::string_view probe) const {
+    const bool direct = options_.direct_io && directory.SupportsDirectIo(probe);
+    return {directory.file_system, directory.path, direct ? IoMode::kDirect : IoMode::kBuffered,
+            sizing_.io_bytes[IndexOf(device)]};
+  }
+
+  std::shared_ptr<lsm::TableStore> NewStore() const {
+    lsm::TableStore::Config config{.suffix = std::string(kTableSuffix),
+                                   .next_number = state_.next_table_number};
+    config.volumes[IndexOf(Device::kFast)] = VolumeOf(Device::kFast, fast_, lsm::kManifestName);
+    if (sizing_.tiered) {
+      config.volumes[IndexOf(Device::kSlow)] = VolumeOf(Device::kSlow, slow_, kOwnerName);
+    }
+    // An orphan's deletion may fail or be undone by a power loss, so its number is not used again.
+    for (const Inventory::Numbered* tables : {&fast_files_.tables, &slow_files_.tables}) {
+      if (tables->empty()) continue;
+      config.next_number = std::max(config.next_number, tables->rbegin()->first + 1);
+    }
+    const auto budget = std::make_shared<base::MemoryBudget>(options_.memory_bytes);
+    return std::make_shared<lsm::TableStore>(
+        std::move(config),
+        std::make_shared<lsm::Caches>(budget, sizing_.table_metadata_bytes, OpenTableLimit()));
+  }
+
+  // An orphan that cannot be deleted costs only space.
+  void DeleteOrphans() const {
+    const auto delete_unlisted = [this](const Directory& directory, const Inventory& files) {
+      for (const auto& [number, bytes] : files.tables) {
+        if (state_.tables.contains(number)) continue;
+        directory.Delete(base::NumberedName(number, kTableSuffix)).IgnoreError();
+      }
+    };
+    delete_unlisted(fast_, fast_files_);
+    delete_unlisted(slow_, slow_files_);
+    for (const auto& [number, bytes] : fast_files_.heat_tables) {
+      fast_.Delete(base::NumberedName(number, ralt::kFileSuffix)).IgnoreError();
+    }
+  }
+
+  const Options& options_;
+  const tier::Sizing& sizing_;
+  const Directory fast_;
+  const Directory slow_;
+  Inventory fast_files_;
+  Inventory slow_files_;
+  std::optional<std::string> slow_owner_;
+  lsm::ManifestState state_;
+  Storage storage_;
+};
+
+}  // namespace
+
+absl::StatusOr<Storage> OpenStorage(const Options& options, const tier::Sizing& sizing) {
+  return Opener(options, sizing).Open();
+}
+
+}  // namespace updraft::engine

@@ -1,0 +1,29 @@
+// Finds or creates a database in its directories.
+
+#ifndef UPDRAFT_ENGINE_STORAGE_H_
+#define UPDRAFT_ENGINE_STORAGE_H_
+
+#include <updraft/options.h>
+
+#include "engine/directory.h"
+#include "lsm/manifest.h"
+#include "tier/sizing.h"
+
+namespace updraft::engine {
+
+// A database's files, locked and found consistent, before the logs are replayed.
+struct Storage {
+  std::vector<std::unique_ptr<DirectoryLock>> locks;
+  std::unique_ptr<lsm::Manifest> manifest;
+  std::shared_ptr<lsm::TableStore> store;
+  std::shared_ptr<const lsm::Version> version;
+  lsm::LogPosition log_position;
+  Inventory::Numbered logs;
+};
+
+// If it refuses the directories, it has created and deleted nothing in them.
+absl::StatusOr<Storage> OpenStorage(const Options& options, const tier::Sizing& sizing);
+
+}  // namespace updraft::engine
+
+#endif  // UPDRAFT_ENGINE_STORAGE_H_

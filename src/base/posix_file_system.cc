@@ -176,7 +176,11 @@ class PosixFileSystem final : public FileSystem {
 
   absl::Status CreateDirectory(const fs::path& directory) override {
     std::error_code ignored;
-    if (fs::is_directory(directory, ignored)) return absl::OkStatus();
+    if (fs::is_directory(directory, ignored)) {
+      // Whoever made it may not have synced it. We need not be allowed to read its parent.
+      SyncDirectory(directory / "..").IgnoreError();
+      return absl::OkStatus();
+    }
     const fs::path parent = directory.has_parent_path() ? directory.parent_path() : ".";
     if (parent != directory) UPDRAFT_RETURN_IF_ERROR(CreateDirectory(parent));
     if (mkdir(directory.c_str(), 0777) != 0) {

@@ -49,6 +49,8 @@ Engine::Engine(const Options& options, const tier::Sizing& sizing, Runtime runti
     : sizing_(sizing),
       runtime_(std::move(runtime)),
       storage_(std::move(storage)),
+      slow_deleter_(*runtime_.scheduler, Device::kSlow, lsm::Priority::kBookkeeping,
+                    [this] { storage_.store->DeleteQueued(); }),
       hot_set_(sizing.tiered ? NewHotSet(options) : nullptr),
       promoter_(sizing.tiered
                     ? std::make_unique<tier::Promoter>(*hot_set_, sizing.promotion_flush_bytes)
@@ -64,6 +66,7 @@ Engine::Engine(const Options& options, const tier::Sizing& sizing, Runtime runti
                   sizing.memtable_bytes}),
       reader_(hot_set_.get(), promoter_.get(), [this] { flusher_.WakeForPromotion(); }) {
   views_.Update([this](ReadView& view) { view.version = tree_.current(); });
+  storage_.store->QueueSlowDeletions([this] { slow_deleter_.Wake(); });
 }
 
 std::unique_ptr<tier::HotSet> Engine::NewHotSet(const Options& options) {
@@ -144,6 +147,7 @@ absl::Status Engine::WaitForIdle() {
   if (hot_set_ != nullptr) hot_set_->ralt.WaitForIdle();
   flusher_.WaitForIdle();
   const absl::Status status = tree_.WaitForIdle();
+  slow_deleter_.WaitForIdle();
   UPDRAFT_RETURN_IF_ERROR(health_.status());
   return status;
 }
@@ -157,6 +161,7 @@ absl::Status Engine::Close() {
   if (hot_set_ != nullptr) hot_set_->ralt.Close();
   close_result_ = health_.failure();
   if (torn_log_bytes_) close_result_->Update(committer_.Close());
+  slow_deleter_.Stop();
   storage_.store->Close();
   storage_.locks.clear();
   return *close_result_;

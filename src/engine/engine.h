@@ -47,6 +47,7 @@ class Engine {
   const tier::Sizing sizing_;
   const Runtime runtime_;
   Storage storage_;
+  lsm::SerialJob slow_deleter_;
   Health health_;
   ViewSlot views_;
   const std::shared_ptr<SnapshotList> snapshots_ = std::make_shared<SnapshotList>();

@@ -25,7 +25,8 @@ class Flusher {
   };
 
   Flusher(const Parts& parts, lsm::Scheduler& scheduler)
-      : parts_(parts), job_(scheduler, lsm::Priority::kFlush, [this] { Work(); }) {}
+      : parts_(parts),
+        job_(scheduler, lsm::Device::kFast, lsm::Priority::kFlush, [this] { Work(); }) {}
 
   // Starts on the view's sealed memtable, which holds all writes up to `position`. The one before
   // must have been flushed.

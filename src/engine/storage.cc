@@ -42,7 +42,9 @@ class Opener {
     UPDRAFT_RETURN_IF_ERROR(CheckTierCount());
     if (sizing_.tiered) UPDRAFT_RETURN_IF_ERROR(CheckSlowOwner());
     UPDRAFT_RETURN_IF_ERROR(CheckFilesExist());
+    UPDRAFT_RETURN_IF_ERROR(CheckUnlistedTablesAreOrphans());
 
+    DeleteHeat();  // First, as it may free the space for a new manifest.
     state_.identity.slow_directory = slow_.path.native();
     state_.identity.fast_bytes = options_.fast_bytes;
     if (sizing_.tiered && !state_.identity.slow_claimed) UPDRAFT_RETURN_IF_ERROR(ClaimSlow());
@@ -160,6 +162,20 @@ class Opener {
     return absl::OkStatus();
   }
 
+  absl::Status CheckUnlistedTablesAreOrphans() const {
+    const bool has_tables = !fast_files_.tables.empty() || !slow_files_.tables.empty();
+    if (has_tables && state_.log_position.first_needed_log == 0) {
+      return absl::DataLossError(fmt::format("{} is cut short: it ends before any table was made",
+                                             (fast_.path / lsm::kManifestName).native()));
+    }
+    // The manifest reserves a slow table's number before the file is created.
+    const auto unreserved = slow_files_.tables.lower_bound(state_.next_table_number);
+    if (unreserved == slow_files_.tables.end()) return absl::OkStatus();
+    return Refusal("{} is newer than the manifest in {}: is that an old copy of fast_dir?",
+                   (slow_.path / base::NumberedName(unreserved->first, kTableSuffix)).native(),
+                   fast_.path.native());
+  }
+
   // The manifest takes the id first. Otherwise a crash could leave a slow directory that belongs to
   // no database, and that no database may take.
   absl::Status ClaimSlow() {
@@ -191,10 +207,12 @@ class Opener {
       config.volumes[IndexOf(Device::kSlow)] = VolumeOf(Device::kSlow, slow_, kOwnerName);
     }
     // An orphan's deletion may fail or be undone by a power loss, so its number is not used again.
-    for (const Inventory::Numbered* tables : {&fast_files_.tables, &slow_files_.tables}) {
-      if (tables->empty()) continue;
-      config.next_number = std::max(config.next_number, tables->rbegin()->first + 1);
+    if (!fast_files_.tables.empty()) {
+      config.next_number = std::max(config.next_number, fast_files_.tables.rbegin()->first + 1);
     }
+    config.reserve_slow_number = [manifest = storage_.manifest.get()](uint64_t number) {
+      return manifest->Reserve(number);
+    };
     const auto budget = std::make_shared<base::MemoryBudget>(options_.memory_bytes);
     return std::make_shared<lsm::TableStore>(
         std::move(config),
@@ -211,6 +229,9 @@ class Opener {
     };
     delete_unlisted(fast_, fast_files_);
     delete_unlisted(slow_, slow_files_);
+  }
+
+  void DeleteHeat() const {
     for (const auto& [number, bytes] : fast_files_.heat_tables) {
       fast_.Delete(base::NumberedName(number, ralt::kFileSuffix)).IgnoreError();
     }

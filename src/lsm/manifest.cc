@@ -8,6 +8,7 @@ namespace {
 constexpr std::string_view kMagic = "UPDRFMAN";
 constexpr std::string_view kUnfinishedName = "MANIFEST.new";
 constexpr uint64_t kMinEditBytesPerFile = uint64_t{32} << 10;
+constexpr uint64_t kNumbersPerReservation = 16;
 
 }  // namespace
 
@@ -51,6 +52,16 @@ absl::StatusOr<std::unique_ptr<Manifest>> Manifest::Write(std::shared_ptr<FileSy
 absl::Status Manifest::Record(const Edit& edit, uint64_t next_table_number) {
   const std::string payload = EncodeEdit(edit, next_table_number);
   const std::lock_guard lock(mutex_);
+  return RecordLocked(payload);
+}
+
+absl::Status Manifest::Reserve(uint64_t table_number) {
+  const std::lock_guard lock(mutex_);
+  if (table_number < state_.next_table_number) return failure_;
+  return RecordLocked(EncodeEdit({}, table_number + kNumbersPerReservation));
+}
+
+absl::Status Manifest::RecordLocked(std::string_view payload) {
   UPDRAFT_RETURN_IF_ERROR(failure_);
   const bool fits_state = ApplyPayload(payload, state_);
   UPDRAFT_CHECK(fits_state);

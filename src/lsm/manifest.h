@@ -26,10 +26,15 @@ class Manifest {
   // After a failure the edit may or may not be durable, and every later call fails too.
   absl::Status Record(const Edit& edit, uint64_t next_table_number);
 
+  // Durably notes that a table with this number may come to exist. A slow table whose number was
+  // never reserved shows that the manifest is older than the slow directory.
+  absl::Status Reserve(uint64_t table_number);
+
  private:
   Manifest(std::shared_ptr<FileSystem> file_system, std::filesystem::path directory,
            ManifestState state);
 
+  absl::Status RecordLocked(std::string_view payload);
   absl::Status StartFile();
   absl::Status Append(std::string_view payload);
 

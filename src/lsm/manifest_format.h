@@ -3,7 +3,7 @@
 //
 //   1 identity      | database id: string | slow directory: string | fast bytes | slow claimed |
 //   2 log position  | first needed log | last sequence |
-//   3 next number   | the least table number never used |
+//   3 next number   | no slow table has this number or a higher one |
 //   4 remove table  | number |
 //   5 add table     | tree | level | run id | number | device | file bytes | data bytes |
 //                   | record bytes | weight | max sequence | smallest: string | largest: string |

@@ -11,6 +11,32 @@ namespace {
 // What a thread may keep between lookups, so that they allocate no buffer.
 constexpr size_t kKeptBufferBytes = size_t{32} << 10;
 
+// Lends out the thread's fetcher. A lookup from within another, or from a destructor that runs
+// after the thread's own variables are gone, gets a new one.
+class BorrowedFetcher {
+ public:
+  BorrowedFetcher() {
+    if (!thread_is_ending) fetcher_ = std::move(spare.fetcher);
+    if (fetcher_ == nullptr) fetcher_ = std::make_unique<BlockFetcher>(Access::kQuery);
+  }
+  ~BorrowedFetcher() {
+    fetcher_->Release(kKeptBufferBytes);
+    if (!thread_is_ending) spare.fetcher = std::move(fetcher_);
+  }
+
+  BlockFetcher& get() { return *fetcher_; }
+
+ private:
+  struct Spare {
+    ~Spare() { thread_is_ending = true; }
+    std::unique_ptr<BlockFetcher> fetcher;
+  };
+
+  static inline thread_local bool thread_is_ending = false;
+  static inline thread_local Spare spare;
+  std::unique_ptr<BlockFetcher> fetcher_;
+};
+
 absl::StatusOr<std::optional<Found>> SearchBlocks(TableFile& file, const BlockIndex& index,
                                                   std::string_view key, Sequence sequence,
                                                   BlockFetcher& fetcher) {
@@ -68,16 +94,7 @@ absl::StatusOr<std::optional<Found>> Run::Get(const HashedKey& key, Sequence seq
   if (table == nullptr) return std::nullopt;
   UPDRAFT_ASSIGN_OR_RETURN(const auto metadata, table->file->Metadata());
   if (!metadata->filter.MayContain(key.hash)) return std::nullopt;
-
-  // Taken for the duration, in case a user's file system itself reads from a database.
-  thread_local std::unique_ptr<BlockFetcher> spare_fetcher;
-  std::unique_ptr<BlockFetcher> fetcher = std::move(spare_fetcher);
-  if (fetcher == nullptr) fetcher = std::make_unique<BlockFetcher>(Access::kQuery);
-  absl::StatusOr<std::optional<Found>> found =
-      SearchBlocks(*table->file, metadata->index, key.key, sequence, *fetcher);
-  fetcher->Release(kKeptBufferBytes);
-  spare_fetcher = std::move(fetcher);
-  return found;
+  return SearchBlocks(*table->file, metadata->index, key.key, sequence, BorrowedFetcher().get());
 }
 
 absl::StatusOr<bool> Run::MayContain(const HashedKey& key, Sequence sequence) const {

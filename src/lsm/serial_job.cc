@@ -7,7 +7,7 @@ void SerialJob::Wake() {
   const std::lock_guard lock(mutex_);
   if (submitted_ || stopped_) return;
   submitted_ = true;
-  scheduler_.Submit(Device::kFast, priority_, [this] { Run(); });
+  scheduler_.Submit(device_, priority_, [this] { Run(); });
 }
 
 void SerialJob::Run() {

@@ -7,12 +7,12 @@
 
 namespace updraft::lsm {
 
-// Background work on the fast device that runs at least once after each Wake, and never twice at
+// Background work that runs at least once after each Wake, and never twice at
 // the same time. Thread-safe.
 class SerialJob {
  public:
-  SerialJob(Scheduler& scheduler, Priority priority, std::function<void()> work)
-      : scheduler_(scheduler), priority_(priority), work_(std::move(work)) {}
+  SerialJob(Scheduler& scheduler, Device device, Priority priority, std::function<void()> work)
+      : scheduler_(scheduler), device_(device), priority_(priority), work_(std::move(work)) {}
   ~SerialJob() { Stop(); }
 
   // Takes no lock if a run is already owed.
@@ -25,6 +25,7 @@ class SerialJob {
   void Run();
 
   Scheduler& scheduler_;
+  const Device device_;
   const Priority priority_;
   const std::function<void()> work_;
   std::atomic<bool> owed_ = false;

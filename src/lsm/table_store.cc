@@ -9,6 +9,9 @@ std::filesystem::path TableStore::PathOf(const TableFacts& table) const {
 }
 
 absl::StatusOr<std::unique_ptr<WritableFile>> TableStore::Create(const TableFacts& table) {
+  if (table.device == Device::kSlow && config_.reserve_slow_number) {
+    UPDRAFT_RETURN_IF_ERROR(config_.reserve_slow_number(table.number));
+  }
   const Volume& place = volume(table.device);
   return place.file_system->CreateFile(PathOf(table), place.mode);
 }
@@ -22,7 +25,30 @@ absl::StatusOr<std::unique_ptr<ReadableFile>> TableStore::Open(const TableFacts&
 
 void TableStore::Delete(const TableFacts& table) {
   const std::shared_lock lock(close_mutex_);
-  if (!closed_) volume(table.device).file_system->DeleteFile(PathOf(table)).IgnoreError();
+  if (closed_) return;
+  if (table.device == Device::kFast || !wake_deleter_) return DeleteNow(table);
+  {
+    const std::lock_guard queue_lock(queue_mutex_);
+    queued_.push_back(table);
+  }
+  wake_deleter_();
+}
+
+void TableStore::DeleteQueued() {
+  const std::shared_lock lock(close_mutex_);
+  if (closed_) return;
+  std::vector<TableFacts> tables;
+  {
+    const std::lock_guard queue_lock(queue_mutex_);
+    tables.swap(queued_);
+  }
+  for (const TableFacts& table : tables) {
+    DeleteNow(table);
+  }
+}
+
+void TableStore::DeleteNow(const TableFacts& table) const {
+  volume(table.device).file_system->DeleteFile(PathOf(table)).IgnoreError();
 }
 
 absl::Status TableStore::SyncDirectory(Device device) {
@@ -31,6 +57,7 @@ absl::Status TableStore::SyncDirectory(Device device) {
 }
 
 void TableStore::Close() {
+  DeleteQueued();
   const std::lock_guard lock(close_mutex_);
   closed_ = true;
 }

@@ -7,7 +7,9 @@
 
 #include <array>
 #include <atomic>
+#include <functional>
 #include <shared_mutex>
+#include <vector>
 
 #include "base/counter.h"
 #include "base/memory_budget.h"
@@ -46,6 +48,8 @@ class TableStore {
     std::string suffix;
     bool durable = true;  // Whether new tables are synced.
     uint64_t next_number = 1;
+    // If set, it must succeed before a slow table is created.
+    std::function<absl::Status(uint64_t number)> reserve_slow_number;
   };
 
   struct Traffic {
@@ -66,7 +70,14 @@ class TableStore {
   void Delete(const TableFacts& table);
   absl::Status SyncDirectory(Device device);
 
-  // From now on the directories may be someone else's, so no file is opened or deleted by name.
+  // A table's last owner may be a reader, which must not wait for the slow device. After this call,
+  // Delete only queues a slow table and calls `wake`, which should see to DeleteQueued. It must
+  // come before any other use of the store.
+  void QueueSlowDeletions(std::function<void()> wake) { wake_deleter_ = std::move(wake); }
+  void DeleteQueued();
+
+  // Deletes what is queued. From then on the directories may be someone else's, so no file is
+  // opened or deleted by name.
   void Close();
 
   const Volume& volume(Device device) const { return config_.volumes[IndexOf(device)]; }
@@ -76,10 +87,15 @@ class TableStore {
   Traffic& traffic(Device device) { return traffic_[IndexOf(device)]; }
 
  private:
+  void DeleteNow(const TableFacts& table) const;
+
   const Config config_;
   const std::shared_ptr<Caches> caches_;
   std::atomic<uint64_t> next_number_;
   std::array<Traffic, kDeviceCount> traffic_;
+  std::function<void()> wake_deleter_;
+  std::mutex queue_mutex_;
+  std::vector<TableFacts> queued_;  // At most the tables that exist.
   std::shared_mutex close_mutex_;
   bool closed_ = false;
 };

@@ -70,7 +70,8 @@ Ralt::Ralt(const Config& config, lsm::Volume volume, const std::shared_ptr<lsm::
              .priority = lsm::Priority::kBookkeeping,
              .on_version = [this](const auto& version) { NoteSizes(*version); }},
             std::make_shared<lsm::Version>()),
-      flush_job_(scheduler, lsm::Priority::kBookkeeping, [this] { FlushBuffer(); }) {}
+      flush_job_(scheduler, lsm::Device::kFast, lsm::Priority::kBookkeeping,
+                 [this] { FlushBuffer(); }) {}
 
 void Ralt::RecordAccess(std::string_view key, size_t value_bytes) {
   const Tick now = clock_.Advance(RecordBytes(key, value_bytes));

@@ -16,6 +16,9 @@ constexpr size_t kSlowBlockBytes = size_t{16} << 10;
 constexpr int kUpperFilterBits = 14;
 constexpr int kBottomFilterBits = 10;
 
+// A large level gets larger tables, which keeps the manifest small and the files few.
+constexpr uint64_t kTablesPerLargeLevel = 512;
+
 constexpr uint64_t kTablesPerSweepStep = 3;
 constexpr size_t kExtraRunsToSlowWrites = 4;
 constexpr size_t kExtraRunsToStopWrites = 12;
@@ -54,8 +57,10 @@ lsm::LevelFormat Placement::FormatOf(int level) const {
   const Device device = level <= last_fast_level() ? Device::kFast : Device::kSlow;
   // Hot sizes are counted before compression, so a fast tier gains nothing by it.
   const bool compressed = sizing_.tiered ? device == Device::kSlow : level > 0;
+  const uint64_t grown_table_bytes =
+      std::min(level_bytes_[level].load() / kTablesPerLargeLevel, kMaxTableBytes);
   return {.device = device,
-          .table_bytes = sizing_.table_bytes[IndexOf(device)],
+          .table_bytes = std::max(sizing_.table_bytes[IndexOf(device)], grown_table_bytes),
           .block_bytes = device == Device::kFast ? kFastBlockBytes : kSlowBlockBytes,
           .codec = compressed ? lsm::Codec::kLz4 : lsm::Codec::kNone,
           .filter_bits_per_key = level == lsm::kBottomLevel ? kBottomFilterBits : kUpperFilterBits};
@@ -71,6 +76,9 @@ double Placement::WritePressure(const lsm::Version& version) const {
 
 std::optional<lsm::Compaction> Placement::Pick(const lsm::Version& version,
                                                std::span<const lsm::Claim> taken, Device device) {
+  for (int level = 0; level < lsm::kLevelCount; ++level) {
+    level_bytes_[level] = version.OfLevel(level).file_bytes;
+  }
   if (device == Device::kSlow) return sizing_.tiered ? PickSlow(version, taken) : std::nullopt;
   std::optional<lsm::Plan> plan = fast_picker_.Pick(version, taken);
   if (!plan) return std::nullopt;

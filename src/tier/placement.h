@@ -49,7 +49,8 @@ class Placement final : public lsm::TreePolicy {
   HotSet* const hot_set_;
   const SnapshotSource snapshots_;
   lsm::LeveledPicker fast_picker_;
-  std::atomic<int> futile_demotions_ = 0;  // In a row.
+  std::array<std::atomic<uint64_t>, lsm::kLevelCount> level_bytes_ = {};  // As of the last Pick.
+  std::atomic<int> futile_demotions_ = 0;                                 // In a row.
 };
 
 }  // namespace updraft::tier

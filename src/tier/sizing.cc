@@ -14,7 +14,6 @@ constexpr size_t kSlow = lsm::IndexOf(lsm::Device::kSlow);
 
 constexpr uint64_t kMaxMemtableBytes = 256 * kMiB;
 constexpr uint64_t kMinTableBytes = 16 * kKiB;
-constexpr uint64_t kMaxTableBytes = 64 * kMiB;
 
 uint64_t Percent(uint64_t bytes, uint64_t percent) { return bytes / 100 * percent; }
 

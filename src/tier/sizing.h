@@ -14,6 +14,8 @@ namespace updraft::tier {
 // of each tier, so the number stays the same whatever the budget.
 inline constexpr int kLastFastLevel = 3;
 
+inline constexpr uint64_t kMaxTableBytes = uint64_t{64} << 20;
+
 struct Sizing {
   static Sizing ForOneTier(uint64_t memory_bytes);
   static Sizing ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes);

@@ -5,6 +5,8 @@
 {
   LIBRARY_PACKAGES=(g++ cmake ninja-build libabsl-dev libfmt-dev liblz4-dev libxxhash-dev)
   BENCH_PACKAGES=(libcli11-dev nlohmann-json3-dev liblzma-dev librocksdb-dev)
+  TEST_PACKAGES=(catch2)
+  LINT_PACKAGES=(clang-format-19 clang-tidy-19 shellcheck)
 }
 
 # Usage: ensure_packages PACKAGE...

@@ -31,8 +31,7 @@ add_library(updraft_bench STATIC
   workload/trace.cc
   workload/values.cc
   workload/ycsb.cc)
-# From src/, only the status macros are used.
-target_include_directories(updraft_bench PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
+target_include_directories(updraft_bench PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(updraft_bench
   PUBLIC updraft::updraft fmt::fmt Threads::Threads
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json LibLZMA::LibLZMA)

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <ctime>
 
-#include "base/status.h"
 #include "bench/driver/console.h"
 #include "bench/driver/directory_meter.h"
 #include "bench/driver/run.h"
 #include "bench/driver/workspace.h"
+#include "bench/status.h"
 #include "bench/text/text.h"
 #include "bench/workload/requests.h"
 #include "bench/workload/values.h"
@@ -27,22 +27,22 @@ absl::Status WriteRecords(const Setup& setup, Engine& engine, const Stopwatch& s
   std::vector<Record> batch(std::max<uint64_t>(batch_bytes / workload.value.most_bytes(), 1));
   const ValueCodec codec(workload.value);
   while (written < workload.records) {
-    UPDRAFT_RETURN_IF_ERROR(CheckInterrupt());
+    BENCH_RETURN_IF_ERROR(CheckInterrupt());
     batch.resize(std::min<uint64_t>(batch.size(), workload.records - written));
     for (size_t index = 0; index < batch.size(); ++index) {
       WriteKey(workload, written + index, batch[index].key);
       codec.Write(batch[index].key, 0, batch[index].value);
     }
-    UPDRAFT_RETURN_IF_ERROR(engine.PutBatch(batch));
+    BENCH_RETURN_IF_ERROR(engine.PutBatch(batch));
     written += batch.size();
     progress.Update({stopwatch.Seconds(), written});
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<LoadResult> Load(const Setup& setup, const EngineKind& kind,
-                                const EngineSite& site) {
-  UPDRAFT_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
+absl::StatusOr<LoadResult> LoadPhase(const Setup& setup, const EngineKind& kind,
+                                     const EngineSite& site) {
+  BENCH_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
   DirectoryMeter meter(site.fast_dir);
   ProgressLine progress(fmt::format("{} load", kind.name), setup.workload.records);
   const double cpu_before = ProcessCpuSeconds();
@@ -53,23 +53,23 @@ absl::StatusOr<LoadResult> Load(const Setup& setup, const EngineKind& kind,
   if (status.ok()) status = engine->Settle();
   result.total.seconds = stopwatch.Seconds();
   progress.Finish(result.total);
-  UPDRAFT_RETURN_IF_ERROR(status);
+  BENCH_RETURN_IF_ERROR(status);
 
   result.cpu_seconds = ProcessCpuSeconds() - cpu_before;
   result.peak_fast_bytes = meter.PeakBytes();
   result.engine = engine->Report();
-  UPDRAFT_RETURN_IF_ERROR(engine->Close());
+  BENCH_RETURN_IF_ERROR(engine->Close());
   return result;
 }
 
-absl::StatusOr<RunResult> Run(const Setup& setup, const EngineKind& kind, const EngineSite& site,
-                              Workspace& workspace) {
-  UPDRAFT_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
-  UPDRAFT_RETURN_IF_ERROR(engine->Settle());
-  UPDRAFT_RETURN_IF_ERROR(CheckInterrupt());
+absl::StatusOr<RunResult> RunPhase(const Setup& setup, const EngineKind& kind,
+                                   const EngineSite& site, Workspace& workspace) {
+  BENCH_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
+  BENCH_RETURN_IF_ERROR(engine->Settle());
+  BENCH_RETURN_IF_ERROR(CheckInterrupt());
   RunPlan plan = {.label = fmt::format("{} run", kind.name), .fast_dir = site.fast_dir};
   if (kind.is_peer) plan.early_stop_seconds = setup.early_stop_seconds;
-  UPDRAFT_ASSIGN_OR_RETURN(plan.earlier_runs, workspace.NoteRun());
+  BENCH_ASSIGN_OR_RETURN(plan.earlier_runs, workspace.NoteRun());
 
   const double cpu_before = ProcessCpuSeconds();
   site.slow_device->set_bypassed(false);
@@ -81,7 +81,7 @@ absl::StatusOr<RunResult> Run(const Setup& setup, const EngineKind& kind, const 
   result->slow_reads = site.slow_device->traffic(Direction::kRead);
   result->slow_writes = site.slow_device->traffic(Direction::kWrite);
   result->engine = engine->Report();
-  UPDRAFT_RETURN_IF_ERROR(engine->Close());
+  BENCH_RETURN_IF_ERROR(engine->Close());
   return result;
 }
 
@@ -95,12 +95,12 @@ absl::StatusOr<EngineResult> MeasureEngine(const Setup& setup, const EngineKind&
 
   EngineResult result = {.name = kind.name};
   if (setup.phases != Phases::kRun) {
-    UPDRAFT_RETURN_IF_ERROR(workspace.Create());
-    UPDRAFT_ASSIGN_OR_RETURN(result.load, Load(setup, kind, site));
-    UPDRAFT_RETURN_IF_ERROR(workspace.NoteLoaded());
+    BENCH_RETURN_IF_ERROR(workspace.Create());
+    BENCH_ASSIGN_OR_RETURN(result.load, LoadPhase(setup, kind, site));
+    BENCH_RETURN_IF_ERROR(workspace.NoteLoaded());
   }
   if (setup.phases != Phases::kLoad) {
-    UPDRAFT_ASSIGN_OR_RETURN(result.run, Run(setup, kind, site, workspace));
+    BENCH_ASSIGN_OR_RETURN(result.run, RunPhase(setup, kind, site, workspace));
   }
   return result;
 }

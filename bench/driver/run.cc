@@ -4,10 +4,10 @@
 #include <system_error>
 #include <thread>
 
-#include "base/status.h"
 #include "bench/driver/client.h"
 #include "bench/driver/console.h"
 #include "bench/driver/directory_meter.h"
+#include "bench/status.h"
 
 namespace updraft::bench {
 namespace {
@@ -34,7 +34,7 @@ class Run {
     }
     result_.total = scoreboard_.Total();
     progress_.Finish(result_.total);
-    UPDRAFT_RETURN_IF_ERROR(failure_);
+    BENCH_RETURN_IF_ERROR(failure_);
 
     AddToTimeline(result_.total);
     if (result_.total.operations == workload_.operations) result_.ending = Ending::kCompleted;

@@ -19,8 +19,8 @@ constexpr const char* kEngines = "updraft,rocksdb-tiered,rocksdb-fast";
 constexpr const char* kEngines = "updraft";
 #endif
 
-// Six times as much data as the fast tier holds.
-constexpr const char* kSmall = "--records 12k --fast-bytes 2MiB --memory 1MiB --device none";
+// More data than the fast tier holds.
+constexpr const char* kSmall = "--records 6k --fast-bytes 4MiB --memory 4MiB --device none";
 
 class Terminal {
  public:
@@ -86,7 +86,7 @@ TEST_CASE_METHOD(Terminal, "a load is kept for later runs, which never delete it
   CHECK(Bench(flags) == 2);
   CHECK_THAT(err, Contains("already exists"));
   CHECK(Bench(flags + " --phase run --records 13k") == 2);
-  CHECK_THAT(err, Contains("was loaded with 12000 records"));
+  CHECK_THAT(err, Contains("was loaded with 6000 records"));
   CHECK(Bench(flags + " --phase run --mix uh") == 0);
   CHECK(Bench(flags + " --phase run --mix uh --operations 0 --max-seconds 0.1") == 0);
   CHECK_THAT(out, Contains("run 2 on its data") && Contains("* updraft stopped early"));

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "base/status.h"
+#include "bench/status.h"
 #include "bench/text/lines.h"
 #include "bench/text/text.h"
 
@@ -42,7 +42,7 @@ void AdoptKeys(KeyNumbers numbers, Trace& trace) {
 absl::StatusOr<Trace> ReadKeyTrace(const std::filesystem::path& path) {
   Trace trace;
   KeyNumbers numbers;
-  UPDRAFT_RETURN_IF_ERROR(ForEachLine(path, [&](uint64_t, std::string_view key) {
+  BENCH_RETURN_IF_ERROR(ForEachLine(path, [&](uint64_t, std::string_view key) {
     // Taken as keys, the rows of a table would nearly all differ and give a meaningless result.
     if (key.find_first_of(" \t,;") != std::string_view::npos) {
       return Invalid("{} has several columns or words, but a trace has one key a line", Quote(key));

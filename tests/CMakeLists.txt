@@ -33,3 +33,16 @@ function(add_test_folder folder)
 endfunction()
 
 add_test_folder(engine)
+add_test_folder(concurrent)
+add_test_folder(unit)
+set_source_files_properties(unit/layering_test.cc
+  PROPERTIES COMPILE_DEFINITIONS UPDRAFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# A sanitized library would need the same flags in the program that uses it.
+if(NOT UPDRAFT_SANITIZE)
+  add_test(NAME install
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/install_test.sh ${CMAKE_COMMAND}
+                   ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} -G ${CMAKE_GENERATOR}
+                   -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER})
+  set_tests_properties(install PROPERTIES TIMEOUT 300)
+endif()

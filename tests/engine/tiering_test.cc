@@ -1,0 +1,181 @@
+// Where records end up, and how much space they take.
+
+#include <catch2/catch.hpp>
+
+#include "tests/support/test_db.h"
+
+namespace updraft::test {
+namespace {
+
+// Reads one in `stride` of the first `keys` keys, starting at `first`.
+struct Reads {
+  int count = 10'000;
+  int keys = kLoadedKeys;
+  int stride = 20;
+  int first = 0;
+};
+
+// Returns the share that went to the slow tier. It waits for background work often, so that the
+// outcome does not depend on the machine's speed.
+double ReadAtRandom(const TestDb& db, const Reads& reads) {
+  const uint64_t before = db.stats().gets_from_slow_tier;
+  Random random(before);
+  for (int i = 1; i <= reads.count; ++i) {
+    const int key = reads.first + random.Below(reads.keys / reads.stride) * reads.stride;
+    ExpectLoaded(*db, key, key + 1);
+    if (i % 50 == 0) Ok(db->WaitForIdle());
+  }
+  return static_cast<double>(db.stats().gets_from_slow_tier - before) / reads.count;
+}
+
+TEST_CASE("hot records rise, and the slow tier is then left alone") {
+  TestDb db;
+  db.OpenWithColdKeys();
+  CHECK(ReadAtRandom(db, {.count = 100}) > 0.9);
+  ReadAtRandom(db, {});
+  const uint64_t slow_writes = db.slow->count(Op::kAppend);
+  CHECK(ReadAtRandom(db, {}) < 0.005);
+  CHECK(db.slow->count(Op::kAppend) - slow_writes < 10);
+  CHECK(db.stats().hot_set_bytes >= 400 * kValueBytes);
+  CHECK(db.stats().hot_set_bytes <= db.stats().hot_set_limit_bytes);
+
+  SECTION("they stay while other data flows past") {
+    db.PushDown();
+    CHECK(ReadAtRandom(db, {.count = 400}) < 0.05);
+  }
+  SECTION("they stay through CompactAll and a reopening") {
+    Ok(db->CompactAll());
+    db.Open();
+    CHECK(ReadAtRandom(db, {.count = 400}) < 0.2);
+  }
+  SECTION("they sink when others become hot") {
+    ReadAtRandom(db, {.count = 20'000, .first = 1});
+    db.PushDown();
+    CHECK(ReadAtRandom(db, {.count = 400, .first = 1}) < 0.05);
+    CHECK(ReadAtRandom(db, {.count = 100}) > 0.8);
+  }
+}
+
+TEST_CASE("uniform reads promote next to nothing") {
+  constexpr int kKeys = 22'000;
+  constexpr int kReads = 30'000;
+  TestDb db;
+  db.Open();
+  Load(*db, 0, kKeys);
+  ReadAtRandom(db, {.count = kReads, .keys = kKeys, .stride = 1});
+  const Stats stats = db.stats();
+  CHECK(stats.promoted_by_flush.records + stats.promoted_by_compaction.records < kReads / 100);
+}
+
+TEST_CASE("both budgets hold under writes and promotion") {
+  constexpr int kKeys = 100'000;
+  TestDb db;
+  db.options.fast_bytes = 16 * kMiB;
+  db.options.memory_bytes = GENERATE(2, 64) * kMiB;
+  CAPTURE(db.options.memory_bytes);
+  db.Open();
+  // Measured between calls: a call that is held up keeps its files on top of the budget.
+  uint64_t peak_bytes = 0;
+  const auto measure = [&] { peak_bytes = std::max(peak_bytes, db.disk->BytesIn(kFastDir)); };
+  Random random(1);
+  for (int step = 0; step < kKeys; ++step) {
+    Ok(db->Put(Key(step * 7919 % kKeys), Value(step)));
+    measure();
+  }
+  for (int step = 0; step < 60'000; ++step) {
+    Ok(db->Get(Key(random.Below(kKeys / 10) * 10)));
+    if (step % 2 == 0) Ok(db->Put(Key(random.Below(kKeys)), Value(step)));
+    measure();
+  }
+  Ok(db->WaitForIdle());
+  CHECK(db.stats().promoted_by_flush.records > 0);
+  CHECK(peak_bytes <= db.options.fast_bytes * 11 / 10);
+  CHECK(db.disk->BytesIn(kFastDir) >= db.options.fast_bytes * 6 / 10);
+  CHECK(db.stats().memory_bytes <= db.options.memory_bytes * 11 / 10);
+}
+
+TEST_CASE("a smaller budget takes effect after reopening") {
+  TestDb db;
+  db.options.fast_bytes = 8 * kMiB;
+  db.Open();
+  Load(*db, 0, kLoadedKeys);
+  CHECK(db.stats().slow.tables == 0);
+  db.options.fast_bytes = kMiB;
+  db.Open();
+  Ok(db->WaitForIdle());
+  CHECK(db.disk->BytesIn(kFastDir) <= kMiB);
+  ExpectLoaded(*db, 0, kLoadedKeys);
+}
+
+TEST_CASE("the slow tier needs neither renames nor locks") {
+  TestDb db;
+  db.slow->SetHook([](const Call& call) {
+    return call.op == Op::kLock ? absl::UnimplementedError("no locks") : absl::OkStatus();
+  });
+  db.OpenWithColdKeys();
+  Ok(db->CompactAll());
+  db.Open();
+  ExpectLoaded(*db, 0, kLoadedKeys);
+  CHECK(db.slow->count(Op::kRename) == 0);
+  CHECK(db.slow->count(Op::kDelete) > 0);
+}
+
+TEST_CASE("trouble with the heat files costs no data, and heat recovers") {
+  TestDb db;
+  db.OpenWithColdKeys();
+  ReadAtRandom(db, {.count = 2000});
+  SECTION("calls fail") { db.fast->Fail(GENERATE(Op::kCreate, Op::kAppend, Op::kRead), ".heat"); }
+  SECTION("they are damaged") {
+    const std::vector<Path> files = db.disk->Find(kFastDir, ".heat");
+    REQUIRE(!files.empty());
+    for (const Path& file : files) {
+      db.disk->FlipByte(file, 10);
+    }
+  }
+  db.PushDown();
+  ReadAtRandom(db, {.count = 2000});
+  db.fast->Heal();
+
+  ReadAtRandom(db, {.first = 1});
+  CHECK(ReadAtRandom(db, {.count = 1000, .first = 1}) < 0.02);
+  ExpectLoaded(*db, 0, kLoadedKeys);
+  CHECK(db->Close().ok());
+}
+
+TEST_CASE("CompactAll frees the space of deleted records once no snapshot needs them") {
+  TestDb db;
+  if (GENERATE(false, true)) db.options.slow_dir.clear();
+  db.Open();
+  const auto table_bytes = [&db] {
+    Ok(db->CompactAll());
+    Ok(db->WaitForIdle());
+    const Stats stats = db.stats();
+    CHECK(db.disk->Find(kFastDir, ".table").size() == stats.fast.tables);
+    CHECK(db.disk->Find(kSlowDir, ".table").size() == stats.slow.tables);
+    return stats.fast.table_bytes + stats.slow.table_bytes;
+  };
+  Load(*db, 0, kLoadedKeys);
+  Snapshot snapshot = db->GetSnapshot();
+  for (int key = 0; key < kLoadedKeys; ++key) {
+    Ok(db->Delete(Key(key)));
+  }
+  CHECK(table_bytes() > kLoadedKeys * kValueBytes);
+  snapshot = {};
+  CHECK(table_bytes() == 0);
+}
+
+TEST_CASE("the manifest and the logs stay bounded over many flushes") {
+  TestDb db;
+  db.Open();
+  for (int version = 0; version < 3000; ++version) {
+    Load(*db, 0, 1, version);
+    Ok(db->Flush());
+  }
+  CHECK(db.disk->Read(Path(kFastDir) / "MANIFEST").size() < 64 * kKiB);
+  CHECK(db.disk->Find(kFastDir, ".log").size() == 1);
+  db.Open();
+  ExpectLoaded(*db, 0, 1, 2999);
+}
+
+}  // namespace
+}  // namespace updraft::test

@@ -1,0 +1,91 @@
+// Includes point one way.
+
+#include <catch2/catch.hpp>
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <optional>
+#include <set>
+
+namespace updraft::test {
+namespace {
+
+namespace fs = std::filesystem;
+using Folders = std::set<std::string>;
+
+// Such as "src/lsm", "include/updraft" or "bench".
+std::string FolderOf(const fs::path& file) {
+  const fs::path relative = file.lexically_normal().lexically_relative(UPDRAFT_SOURCE_DIR);
+  const fs::path top = *relative.begin();
+  return top == "src" || top == "include" ? top / *std::next(relative.begin()) : top;
+}
+
+// Empty unless the line is an #include.
+std::string IncludedName(const std::string& line) {
+  const size_t hash = line.find_first_not_of(" \t");
+  if (hash == std::string::npos || line[hash] != '#') return "";
+  const size_t word = line.find_first_not_of(" \t", hash + 1);
+  if (word == std::string::npos || line.compare(word, 7, "include") != 0) return "";
+  const size_t begin = line.find_first_of("<\"", word) + 1;
+  return line.substr(begin, line.find_first_of(">\"", begin) - begin);
+}
+
+// Looks wherever a target might, so that no spelling of a path escapes.
+std::optional<fs::path> FindInProject(const fs::path& includer, const std::string& name) {
+  const fs::path root = UPDRAFT_SOURCE_DIR;
+  for (const fs::path& directory : {includer.parent_path(), root, root / "src", root / "include"}) {
+    if (fs::is_regular_file(directory / name)) return directory / name;
+  }
+  return std::nullopt;
+}
+
+// The files under `top`, each with the other folders that it includes.
+std::map<fs::path, Folders> IncludesUnder(const std::string& top) {
+  std::map<fs::path, Folders> includes;
+  for (const fs::path& file :
+       fs::recursive_directory_iterator(fs::path(UPDRAFT_SOURCE_DIR) / top)) {
+    if (file.extension() != ".h" && file.extension() != ".cc") continue;
+    Folders& folders = includes[file];
+    std::ifstream text(file);
+    for (std::string line; std::getline(text, line);) {
+      const std::string name = IncludedName(line);
+      if (name.empty()) continue;
+      if (const auto header = FindInProject(file, name)) folders.insert(FolderOf(*header));
+    }
+    folders.erase(FolderOf(file));
+  }
+  return includes;
+}
+
+TEST_CASE("each layer includes only the public API and the layers beneath it") {
+  const std::vector<std::string> from_the_bottom = {"include/updraft", "src/base", "src/hotring",
+                                                    "src/lsm",         "src/ralt", "src/tier",
+                                                    "src/engine"};
+  Folders included;
+  for (const auto& [file, folders] : IncludesUnder("src")) {
+    CAPTURE(file);
+    const auto layer = std::ranges::find(from_the_bottom, FolderOf(file));
+    REQUIRE(layer != from_the_bottom.end());
+    const Folders beneath(from_the_bottom.begin(), layer);
+    for (const std::string& folder : folders) {
+      CAPTURE(folder);
+      CHECK(beneath.contains(folder));
+      included.insert(folder);
+    }
+  }
+  CHECK(included.size() == from_the_bottom.size() - 1);
+}
+
+TEST_CASE("the public headers, the benchmark and the examples use only the public API") {
+  const std::map<fs::path, Folders> includes =
+      IncludesUnder(GENERATE("include", "bench", "examples"));
+  REQUIRE(!includes.empty());
+  for (auto [file, folders] : includes) {
+    CAPTURE(file);
+    folders.erase("include/updraft");
+    CHECK(folders == Folders{});
+  }
+}
+
+}  // namespace
+}  // namespace updraft::test

@@ -11,7 +11,7 @@ namespace fs = std::filesystem;
 
 constexpr uint64_t kMinBytes = uint64_t{1} << 20;
 
-absl::Status CheckSize(std::string_view name, uint64_t bytes) {
+absl::Status CheckBudget(std::string_view name, uint64_t bytes) {
   if (bytes >= kMinBytes) return absl::OkStatus();
   return absl::InvalidArgumentError(
       fmt::format("{} is {}, and must be at least {} (1 MiB)", name, bytes, kMinBytes));
@@ -45,10 +45,10 @@ bool IsWithin(const fs::path& inner, const fs::path& outer) {
 absl::StatusOr<Options> CheckOptions(Options options) {
   if (options.fast_dir.empty()) return absl::InvalidArgumentError("fast_dir is not set");
   UPDRAFT_RETURN_IF_ERROR(MakeAbsolute("fast_dir", options.fast_dir));
-  UPDRAFT_RETURN_IF_ERROR(CheckSize("memory_bytes", options.memory_bytes));
+  UPDRAFT_RETURN_IF_ERROR(CheckBudget("memory_bytes", options.memory_bytes));
   if (!options.slow_dir.empty()) {
     UPDRAFT_RETURN_IF_ERROR(MakeAbsolute("slow_dir", options.slow_dir));
-    UPDRAFT_RETURN_IF_ERROR(CheckSize("fast_bytes", options.fast_bytes));
+    UPDRAFT_RETURN_IF_ERROR(CheckBudget("fast_bytes", options.fast_bytes));
     if (IsWithin(Resolved(options.slow_dir), Resolved(options.fast_dir))) {
       return absl::InvalidArgumentError(
           fmt::format("slow_dir {} is the same as fast_dir {}, or inside it",

@@ -146,7 +146,7 @@ absl::Status Engine::CompactAll() {
 absl::Status Engine::WaitForIdle() {
   if (hot_set_ != nullptr) hot_set_->ralt.WaitForIdle();
   flusher_.WaitForIdle();
-  const absl::Status status = tree_.WaitForIdle();
+  absl::Status status = tree_.WaitForIdle();
   slow_deleter_.WaitForIdle();
   UPDRAFT_RETURN_IF_ERROR(health_.status());
   return status;

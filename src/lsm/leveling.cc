@@ -81,7 +81,7 @@ uint64_t NewestRunId(const Version& version) {
 
 bool LeveledPicker::IsLevel0Full(const Version& version) const {
   return version.level0_run_count() >= config_.level0_runs ||
-         version.OfLevel(0).file_bytes >= config_.ladder.batch_bytes;
+         version.OfLevel(0).file_bytes >= level0_bytes_;
 }
 
 bool LeveledPicker::IsSweeping(const Version& version) const {

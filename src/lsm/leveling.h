@@ -33,12 +33,17 @@ struct Ladder {
 class LeveledPicker {
  public:
   struct Config {
-    Ladder ladder;           // Level 0 is swept when it holds one batch...
-    size_t level0_runs = 0;  // ...or this many runs.
+    Ladder ladder;
+    size_t level0_runs = 0;
     uint64_t step_bytes = 0;
   };
 
-  explicit LeveledPicker(const Config& config) : config_(config) {}
+  explicit LeveledPicker(const Config& config)
+      : config_(config), level0_bytes_(config.ladder.batch_bytes) {}
+
+  // Level 0 is swept when it holds `level0_runs` runs or this much, which is one batch at first.
+  uint64_t level0_bytes() const { return level0_bytes_; }
+  void set_level0_bytes(uint64_t bytes) { level0_bytes_ = bytes; }
 
   std::optional<Plan> Pick(const Version& version, std::span<const Claim> taken);
 
@@ -51,6 +56,7 @@ class LeveledPicker {
 
  private:
   const Config config_;
+  uint64_t level0_bytes_;
   uint64_t newest_swept_run_ = 0;
 };
 

@@ -5,7 +5,7 @@
 namespace updraft::lsm {
 namespace {
 
-constexpr std::string_view kMagic = "UPDRFMAN";
+constexpr std::string_view kManifestMagic = "UPDRFMAN";
 constexpr std::string_view kUnfinishedName = "MANIFEST.new";
 constexpr uint64_t kMinEditBytesPerFile = uint64_t{32} << 10;
 constexpr uint64_t kNumbersPerReservation = 16;
@@ -15,7 +15,7 @@ constexpr uint64_t kNumbersPerReservation = 16;
 absl::StatusOr<ManifestState> Manifest::Read(FileSystem& file_system,
                                              const std::filesystem::path& directory,
                                              uint64_t file_bytes) {
-  const base::RecordFileId id{directory / kManifestName, kMagic};
+  const base::RecordFileId id{directory / kManifestName, kManifestMagic};
   UPDRAFT_ASSIGN_OR_RETURN(base::RecordReader reader,
                            base::RecordReader::Open(file_system, id, file_bytes));
   ManifestState state;
@@ -79,7 +79,7 @@ absl::Status Manifest::StartFile() {
   const absl::Status deleted = file_system_->DeleteFile(unfinished);
   if (!absl::IsNotFound(deleted)) UPDRAFT_RETURN_IF_ERROR(deleted);
   UPDRAFT_ASSIGN_OR_RETURN(writer_,
-                           base::RecordWriter::Create(*file_system_, {unfinished, kMagic}));
+                           base::RecordWriter::Create(*file_system_, {unfinished, kManifestMagic}));
   UPDRAFT_RETURN_IF_ERROR(Append(EncodeState(state_)));
   rollover_bytes_ = 2 * writer_->file_bytes() + kMinEditBytesPerFile;
   UPDRAFT_RETURN_IF_ERROR(file_system_->Rename(unfinished, directory_ / kManifestName));

@@ -13,7 +13,8 @@ constexpr double kHalvingsPerTick = 0.0014434168696687186;  // -log2(0.999)
 // The paper's delta c and c max, in tenths.
 constexpr int kCounterPerAccess = 26;
 constexpr int kCounterMax = 50;
-constexpr int kCounterPerPeriod = 10;
+// The paper takes 10. That forgets the tail of a Zipfian hot set while there is still room for it.
+constexpr int kCounterPerPeriod = 3;
 constexpr uint8_t kSeenTwiceBit = 0x80;
 
 }  // namespace

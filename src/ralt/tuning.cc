@@ -11,6 +11,8 @@ constexpr double kPhysicalShareKept = 0.9;
 constexpr double kHotShareKept = 0.95;
 // Stable keys must leave room for new ones to prove themselves.
 constexpr double kMaxStableShare = 0.7;
+// Tracking a key costs far less than holding its record, so more are tracked than could turn hot.
+constexpr uint64_t kTrackedPerUnstableHotByte = 2;
 
 uint64_t Scaled(uint64_t bytes, double factor) {
   return static_cast<uint64_t>(static_cast<double>(bytes) * factor);
@@ -40,9 +42,10 @@ Tuning Census::Tune(const TuningBounds& bounds) const {
   Tuning tuning;
   tuning.hot_limit_bytes = std::clamp(stable_hot + bounds.unstable_hot_bytes, bounds.min_hot_bytes,
                                       bounds.max_hot_bytes);
+  const uint64_t unstable_allowance =
+      Scaled(kTrackedPerUnstableHotByte * bounds.unstable_hot_bytes, physical_per_hot_byte);
   tuning.physical_limit_bytes =
-      std::min(stable_physical + Scaled(bounds.unstable_hot_bytes, physical_per_hot_byte),
-               bounds.max_physical_bytes);
+      std::min(stable_physical + unstable_allowance, bounds.max_physical_bytes);
   tuning.hot_rank = stable_hot_.ThresholdFor(Scaled(tuning.hot_limit_bytes, kHotShareKept));
   tuning.stable_rank = stable_physical_.ThresholdFor(stable_physical);
   tuning.unstable_rank = unstable_physical_.ThresholdFor(

@@ -9,8 +9,7 @@ namespace {
 
 using lsm::Device;
 
-// A fast Get is one small read. The slow device charges by the operation, not by the byte.
-constexpr size_t kFastBlockBytes = 4096;
+// The slow device charges by the operation, not by the byte.
 constexpr size_t kSlowBlockBytes = size_t{16} << 10;
 // Most Gets pass several upper levels, but reach the bottom only for keys that are there.
 constexpr int kUpperFilterBits = 14;
@@ -20,6 +19,7 @@ constexpr int kBottomFilterBits = 10;
 constexpr uint64_t kTablesPerLargeLevel = 512;
 
 constexpr uint64_t kTablesPerSweepStep = 3;
+constexpr uint64_t kTablesPerDemotion = 3;
 constexpr size_t kExtraRunsToSlowWrites = 4;
 constexpr size_t kExtraRunsToStopWrites = 12;
 
@@ -61,7 +61,7 @@ lsm::LevelFormat Placement::FormatOf(int level) const {
       std::min(level_bytes_[level].load() / kTablesPerLargeLevel, kMaxTableBytes);
   return {.device = device,
           .table_bytes = std::max(sizing_.table_bytes[IndexOf(device)], grown_table_bytes),
-          .block_bytes = device == Device::kFast ? kFastBlockBytes : kSlowBlockBytes,
+          .block_bytes = device == Device::kFast ? sizing_.fast_block_bytes : kSlowBlockBytes,
           .codec = compressed ? lsm::Codec::kLz4 : lsm::Codec::kNone,
           .filter_bits_per_key = level == lsm::kBottomLevel ? kBottomFilterBits : kUpperFilterBits};
 }
@@ -79,6 +79,7 @@ std::optional<lsm::Compaction> Placement::Pick(const lsm::Version& version,
   for (int level = 0; level < lsm::kLevelCount; ++level) {
     level_bytes_[level] = version.OfLevel(level).file_bytes;
   }
+  if (sizing_.tiered) fast_picker_.set_level0_bytes(Level0Allowance());
   if (device == Device::kSlow) return sizing_.tiered ? PickSlow(version, taken) : std::nullopt;
   std::optional<lsm::Plan> plan = fast_picker_.Pick(version, taken);
   if (!plan) return std::nullopt;
@@ -104,7 +105,8 @@ std::optional<lsm::Compaction> Placement::PickSlow(const lsm::Version& version,
     const HotBytesIn hot_bytes_in = [this](const lsm::KeyRange& range) -> uint64_t {
       return hot_set_->enabled.retention ? hot_set_->ralt.HotBytesIn(range) : 0;
     };
-    const uint64_t source_bytes = sizing_.table_bytes[IndexOf(Device::kFast)] * 3 / 2;
+    const uint64_t source_bytes =
+        sizing_.table_bytes[IndexOf(Device::kFast)] * (2 * kTablesPerDemotion - 1) / 2;
     std::optional<lsm::Plan> plan = PickDemotion(
         version, ladder.LevelAfter(version, kLastFastLevel), source_bytes, hot_bytes_in, avoided);
     if (plan) {
@@ -128,9 +130,18 @@ lsm::Ladder Placement::SlowLadder(const lsm::Version& version) const {
           .batch_bytes = std::max(cold_bytes, bytes / kLeastColdFraction)};
 }
 
+// A sweep rewrites the hot set however little it brings, so level 0 gathers in two thirds of the
+// room that is not hot. The rest lets cold records gather, which does the same for demotions.
+uint64_t Placement::Level0Allowance() const {
+  const uint64_t taken = hot_set_->ralt.hot_bytes() + hot_set_->ralt.file_bytes();
+  const uint64_t room = sizing_.demote_above_bytes - std::min(taken, sizing_.demote_above_bytes);
+  const uint64_t most = sizing_.level0_runs * sizing_.memtable_bytes;
+  return std::clamp(room / 3 * 2, sizing_.level0_bytes, most);
+}
+
 // A backlog in level 0 does not count: it is cured by merging, and must not push out hot records.
 bool Placement::IsDemotionDue(const lsm::Version& version) const {
-  const uint64_t level0 = std::min(version.OfLevel(0).file_bytes, sizing_.level0_bytes);
+  const uint64_t level0 = std::min(version.OfLevel(0).file_bytes, fast_picker_.level0_bytes());
   const uint64_t settled = version.OfLevels(1, kLastFastLevel).file_bytes;
   return level0 + settled + hot_set_->ralt.file_bytes() > sizing_.demote_above_bytes;
 }

@@ -43,6 +43,7 @@ class Placement final : public lsm::TreePolicy {
   std::optional<lsm::Compaction> PickSlow(const lsm::Version& version,
                                           std::span<const lsm::Claim> taken);
   lsm::Ladder SlowLadder(const lsm::Version& version) const;
+  uint64_t Level0Allowance() const;
   bool IsDemotionDue(const lsm::Version& version) const;
 
   const Sizing sizing_;

@@ -14,6 +14,9 @@ constexpr size_t kSlow = lsm::IndexOf(lsm::Device::kSlow);
 
 constexpr uint64_t kMaxMemtableBytes = 256 * kMiB;
 constexpr uint64_t kMinTableBytes = 16 * kKiB;
+constexpr uint64_t kMinFastBlockBytes = kKiB;
+constexpr uint64_t kMaxFastBlockBytes = 4 * kKiB;
+constexpr uint64_t kIndexBytesPerBlock = 16;
 
 uint64_t Percent(uint64_t bytes, uint64_t percent) { return bytes / 100 * percent; }
 
@@ -27,6 +30,7 @@ Sizing Sizing::ForOneTier(uint64_t memory_bytes) {
   sizing.table_metadata_bytes = memory_bytes / 2;
   sizing.io_bytes[kFast] = IoBytes(memory_bytes / 128, kMiB);
   sizing.table_bytes[kFast] = std::min(sizing.memtable_bytes, kMaxTableBytes);
+  sizing.fast_block_bytes = kMaxFastBlockBytes;
   sizing.level0_runs = 4;
   sizing.level0_bytes = sizing.level0_runs * sizing.memtable_bytes;
   return sizing;
@@ -45,15 +49,21 @@ Sizing Sizing::ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes) {
   sizing.io_bytes[kSlow] =
       IoBytes(memory_bytes / 32, std::min(sizing.table_bytes[kSlow], 4 * kMiB));
 
+  // Smaller blocks mean smaller reads, and more hot records in the block cache. They are as small
+  // as a sixteenth of the memory can index.
+  const uint64_t indexed_blocks = memory_bytes / 16 / kIndexBytesPerBlock;
+  sizing.fast_block_bytes =
+      std::clamp(fast_bytes / indexed_blocks, kMinFastBlockBytes, kMaxFastBlockBytes);
+
   // Each merge of level 0 rewrites the hot set, so level 0 gathers a large batch first.
   sizing.level0_runs = 8;
   sizing.level0_bytes =
       std::min(sizing.level0_runs * sizing.memtable_bytes, Percent(fast_bytes, 10));
 
   const uint64_t log_bytes = 2 * sizing.memtable_bytes;
-  sizing.demote_above_bytes = Percent(fast_bytes, 90) - log_bytes;
-  sizing.slow_writes_above_bytes = Percent(fast_bytes, 95) - log_bytes;
-  sizing.stop_writes_at_bytes = Percent(fast_bytes, 99) - log_bytes;
+  sizing.demote_above_bytes = Percent(fast_bytes, 88) - log_bytes;
+  sizing.slow_writes_above_bytes = Percent(fast_bytes, 90) - log_bytes;
+  sizing.stop_writes_at_bytes = Percent(fast_bytes, 95) - log_bytes;
 
   sizing.promotion_flush_bytes = std::min(memory_bytes / 16, sizing.memtable_bytes / 2);
   const uint64_t heat_buffer_bytes = std::min({memory_bytes / 64, fast_bytes / 256, 16 * kMiB});

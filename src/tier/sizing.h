@@ -27,7 +27,10 @@ struct Sizing {
   std::array<size_t, lsm::kDeviceCount> io_bytes = {};
   std::array<uint64_t, lsm::kDeviceCount> table_bytes = {};
 
-  // Level 0 is merged down when it reaches either.
+  size_t fast_block_bytes = 0;
+
+  // Level 0 is merged down when it reaches either. With two tiers, it may go past the bytes while
+  // the hot set leaves room.
   size_t level0_runs = 0;
   uint64_t level0_bytes = 0;
 

@@ -126,8 +126,8 @@ absl::StatusOr<PinnedView> Engine::Pin(const ReadOptions& options) const {
 
 absl::StatusOr<std::optional<std::string>> Engine::Get(std::string_view key,
                                                        const ReadOptions& options) {
-  UPDRAFT_ASSIGN_OR_RETURN(const PinnedView pinned, Pin(options));
-  return reader_.Get(key, pinned);
+  UPDRAFT_ASSIGN_OR_RETURN(PinnedView pinned, Pin(options));
+  return reader_.Get(key, std::move(pinned));
 }
 
 absl::Status Engine::Flush() {

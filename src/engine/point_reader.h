@@ -16,15 +16,23 @@ class PointReader {
               std::function<void()> on_promotion_due)
       : hot_set_(hot_set), promoter_(promoter), on_promotion_due_(std::move(on_promotion_due)) {}
 
-  absl::StatusOr<std::optional<std::string>> Get(std::string_view key, const PinnedView& pinned);
+  // Lets go of the view before it reads from the slow tier. That may take long, and the view would
+  // keep dead tables on the fast tier meanwhile.
+  absl::StatusOr<std::optional<std::string>> Get(std::string_view key, PinnedView pinned);
 
   void AddTo(Stats& stats) const;
 
  private:
   enum Source { kMemtable, kFastTier, kPromotionCache, kSlowTier, kNowhere, kSourceCount };
 
-  absl::StatusOr<Source> Find(const lsm::HashedKey& key, const PinnedView& pinned,
-                              std::optional<lsm::Found>& found) const;
+  struct Answer {
+    Source source = kNowhere;
+    std::optional<lsm::Found> found;
+  };
+
+  absl::StatusOr<Answer> FindAboveSlowTier(const lsm::HashedKey& key,
+                                           const PinnedView& pinned) const;
+  absl::StatusOr<Answer> FindOnSlowTier(const lsm::HashedKey& key, PinnedView pinned);
 
   tier::HotSet* const hot_set_;
   tier::Promoter* const promoter_;

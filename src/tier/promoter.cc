@@ -27,17 +27,16 @@ bool MayBeSuperseded(const Candidate& candidate, const lsm::Version& version,
 
 // Under uniform reads some keys repeat by chance and become hot, but are then read no more often
 // than any other. Promoting them would only wear the fast disk.
-bool Promoter::HeatPredictsReads(const lsm::Version& version) const {
-  const auto data_bytes = static_cast<double>(version.OfAll().record_bytes);
+bool Promoter::HeatPredictsReads(uint64_t data_bytes) const {
   const auto hot_bytes = static_cast<double>(hot_set_.ralt.hot_bytes());
-  return hot_set_.ralt.hot_access_share() * data_bytes >= kMinLift * hot_bytes;
+  return hot_set_.ralt.hot_access_share() * static_cast<double>(data_bytes) >= kMinLift * hot_bytes;
 }
 
 bool Promoter::Offer(const lsm::HashedKey& key, const lsm::Found& found,
-                     lsm::Sequence read_sequence, const lsm::Version& version) {
+                     lsm::Sequence read_sequence, uint64_t data_bytes) {
   const Options::Experiments& enabled = hot_set_.enabled;
   if (!enabled.promotion_by_flush && !enabled.promotion_by_compaction) return false;
-  if (!HeatPredictsReads(version) || !hot_set_.ralt.IsHot(key)) return false;
+  if (!HeatPredictsReads(data_bytes) || !hot_set_.ralt.IsHot(key)) return false;
   const PromotionCache::Outcome outcome = hot_set_.cache.Insert(key.key, found, read_sequence);
   if (outcome == PromotionCache::Outcome::kMaybeStale) hot_set_.promotions_cancelled.Add();
   return IsFlushDue();

@@ -13,10 +13,11 @@ class Promoter {
  public:
   Promoter(HotSet& hot_set, uint64_t flush_bytes) : hot_set_(hot_set), flush_bytes_(flush_bytes) {}
 
-  // Offers a record that a read up to `read_sequence` found in the slow levels of `version`.
+  // Offers a record that a read up to `read_sequence` found in the slow levels of a tree that holds
+  // `data_bytes` of keys and values.
   // Returns whether a flush is due.
   bool Offer(const lsm::HashedKey& key, const lsm::Found& found, lsm::Sequence read_sequence,
-             const lsm::Version& version);
+             uint64_t data_bytes);
 
   bool IsFlushDue() const;
 
@@ -30,7 +31,7 @@ class Promoter {
   absl::Status Flush(lsm::Tree& tree, std::span<const lsm::Memtable* const> memtables);
 
  private:
-  bool HeatPredictsReads(const lsm::Version& version) const;
+  bool HeatPredictsReads(uint64_t data_bytes) const;
 
   HotSet& hot_set_;
   const uint64_t flush_bytes_;

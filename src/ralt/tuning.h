@@ -17,6 +17,8 @@ struct TuningBounds {
   uint64_t max_hot_bytes = 0;       // R_hs.
   uint64_t unstable_hot_bytes = 0;  // D_hs.
   uint64_t max_physical_bytes = 0;
+  // For the two limits together, as both are room on the fast device. Above `max_physical_bytes`.
+  uint64_t max_total_bytes = std::numeric_limits<uint64_t>::max();
 };
 
 struct Tuning {

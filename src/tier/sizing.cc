@@ -71,7 +71,8 @@ Sizing Sizing::ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes) {
                  .bounds = {.min_hot_bytes = Percent(fast_bytes, 5),
                             .max_hot_bytes = Percent(fast_bytes, 68),
                             .unstable_hot_bytes = Percent(fast_bytes, 50),
-                            .max_physical_bytes = Percent(fast_bytes, 10)},
+                            .max_physical_bytes = Percent(fast_bytes, 15),
+                            .max_total_bytes = Percent(fast_bytes, 75)},
                  .buffer_bytes = heat_buffer_bytes,
                  .table_bytes = std::max(sizing.table_bytes[kFast] / 4, kMinTableBytes)};
   return sizing;

@@ -78,6 +78,7 @@ TEST_CASE("a trace reads the same however it was saved") {
                          "a\r\né\r\na\r\n\U0001f511",
                          "a\ré\ra\r\U0001f511\r",
                          "\n  a\t\n\né\u00a0\n a \n\U0001f511\n\n",
+                         "a,\né;;\n,,\na , \n\U0001f511,\n",
                          Utf16(wide, false),
                          Utf16(wide, true),
                          Xz(plain),
@@ -104,6 +105,9 @@ TEST_CASE("a malformed trace is refused with the cause and the line") {
   CHECK_THAT(ErrorOf(Replay(Utf16(u"\ufeffa\nb", false) + "c")),
              Contains("line 2") && Contains("cut short"));
   CHECK_THAT(ErrorOf(Replay(std::string(kLineBytesMax + 1, 'k'))), Contains("longer than"));
+  CHECK_THAT(ErrorOf(Replay(",b\n")), Contains("one key a line"));
+  CHECK_THAT(ErrorOf(Replay("```csv\na\n```\n")), Contains("line 1") && Contains("Markdown"));
+  CHECK_THAT(ErrorOf(Replay("a\n\x1b[1mb\n")), Contains("line 2") && Contains("escape code"));
   CHECK_THAT(ErrorOf(Replay(" \n")), Contains("no keys"));
   CHECK_THAT(ErrorOf(Replay("\x1f\x8b\x08")), Contains("compressed"));
   std::string packed = Xz("a\nb\nc\n");

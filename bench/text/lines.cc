@@ -72,6 +72,8 @@ class LineSplitter {
       if (letter == '\n' && after_return) continue;
       if (letter == '\n' || letter == '\r') {
         BENCH_RETURN_IF_ERROR(EndLine());
+      } else if (letter == '\x1b') {
+        return Invalid("holds a terminal's escape code, such as a colour; save it as plain text");
       } else if (static_cast<uint8_t>(letter) < ' ' && letter != '\t' && letter != '\f') {
         return Invalid(
             "holds the control byte {}: the file is binary, UTF-32, or UTF-16 without a "

@@ -11,8 +11,20 @@ namespace updraft::bench {
 namespace {
 
 constexpr size_t kReadsMax = size_t{1} << 30;
+constexpr std::string_view kSeparators = " \t,;";
 
 using KeyNumbers = std::unordered_map<std::string, uint32_t>;
+
+// Empty for a row without a key. A spreadsheet may write separators for empty columns after it.
+absl::StatusOr<std::string_view> KeyOfLine(std::string_view line) {
+  if (line.starts_with("```")) return Invalid("{} is a Markdown fence: delete it", Quote(line));
+  const std::string_view key = Trim(line.substr(0, line.find_last_not_of(kSeparators) + 1));
+  // Taken as keys, the rows of a table would nearly all differ and give a meaningless result.
+  if (key.find_first_of(kSeparators) != std::string_view::npos) {
+    return Invalid("{} has several columns or words, but a trace has one key a line", Quote(line));
+  }
+  return key;
+}
 
 // Moves the keys into the trace in hash order, and renumbers its reads to match.
 void AdoptKeys(KeyNumbers numbers, Trace& trace) {
@@ -42,11 +54,9 @@ void AdoptKeys(KeyNumbers numbers, Trace& trace) {
 absl::StatusOr<Trace> ReadKeyTrace(const std::filesystem::path& path) {
   Trace trace;
   KeyNumbers numbers;
-  BENCH_RETURN_IF_ERROR(ForEachLine(path, [&](uint64_t, std::string_view key) {
-    // Taken as keys, the rows of a table would nearly all differ and give a meaningless result.
-    if (key.find_first_of(" \t,;") != std::string_view::npos) {
-      return Invalid("{} has several columns or words, but a trace has one key a line", Quote(key));
-    }
+  BENCH_RETURN_IF_ERROR(ForEachLine(path, [&](uint64_t, std::string_view line) -> absl::Status {
+    BENCH_ASSIGN_OR_RETURN(const std::string_view key, KeyOfLine(line));
+    if (key.empty()) return absl::OkStatus();
     if (trace.reads.size() == kReadsMax) {
       return Invalid("a trace may have at most {} reads", FormatCount(kReadsMax));
     }

@@ -9,13 +9,14 @@
 namespace updraft::test {
 namespace {
 
-// Every slow table is made obsolete, while a reader on this thread still holds it.
+// Every slow table is made obsolete, while a reader still holds it.
 class ObsoleteSlowTables {
  public:
+  static constexpr int kKeys = 3000;
+
   ObsoleteSlowTables() {
     db.Open();
-    Load(*db, 0, 3000);
-    db.PushDown();
+    Load(*db, 0, kKeys);
     Ok(db->WaitForIdle());
   }
 
@@ -59,7 +60,7 @@ TEST_CASE_METHOD(ObsoleteSlowTables,
   }
   SECTION("a Get returns") {
     during_next_read = replace_tables;
-    ExpectLoaded(*db, 0, 10);
+    ExpectLoaded(*db, 0, kKeys);
   }
   CHECK(held_obsolete_tables);
   Ok(db->WaitForIdle());

@@ -49,7 +49,12 @@ TEST_CASE("hot records rise, and the slow tier is then left alone") {
     CHECK(ReadAtRandom(db, {.count = 400}) < 0.2);
   }
   SECTION("they sink when others become hot") {
-    ReadAtRandom(db, {.count = 20'000, .first = 1});
+    // How long heat lasts is a matter of tuning, so read until only one set's worth is left.
+    const uint64_t one_set_bytes = db.stats().hot_set_bytes;
+    int rounds = 0;
+    do {
+      ReadAtRandom(db, {.first = 1});
+    } while (db.stats().hot_set_bytes > one_set_bytes * 11 / 10 && ++rounds < 20);
     db.PushDown();
     CHECK(ReadAtRandom(db, {.count = 400, .first = 1}) < 0.05);
     CHECK(ReadAtRandom(db, {.count = 100}) > 0.8);

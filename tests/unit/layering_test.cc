@@ -81,9 +81,9 @@ TEST_CASE("the public headers, the benchmark and the examples use only the publi
       IncludesUnder(GENERATE("include", "bench", "examples"));
   REQUIRE(!includes.empty());
   for (auto [file, folders] : includes) {
-    CAPTURE(file);
     folders.erase("include/updraft");
-    CHECK(folders == Folders{});
+    CAPTURE(file, folders);
+    CHECK(folders.empty());
   }
 }
 

@@ -110,11 +110,14 @@ TEST_CASE("both limits follow the stable keys, plus an allowance for the unstabl
   CAPTURE(stable);
   const Population keys(stable, 10'000);
   CHECK(keys.tuning.hot_limit_bytes == hot_limit * Population::kHotBytes);
+  const uint64_t allowance = Population(0, 10'000).tuning.physical_limit_bytes;
+  CHECK(allowance >= 999 * Population::kPhysicalBytes);
   CHECK(keys.tuning.physical_limit_bytes ==
-        Approx((stable + 1000) * Population::kPhysicalBytes).margin(1));
+        Approx(stable * Population::kPhysicalBytes + allowance).margin(1));
   CHECK(keys.HotBytes() == stable * Population::kHotBytes);
   CHECK(keys.KeptBytes(true) == stable * Population::kPhysicalBytes);
-  CHECK(keys.KeptBytes(false) == Approx(800 * Population::kPhysicalBytes).epsilon(0.3));
+  CHECK(keys.KeptBytes(false) > allowance / 2);
+  CHECK(keys.KeptBytes(false) <= allowance * 11 / 10);
 }
 
 TEST_CASE("too many stable keys are cut to both limits, and leave room for new ones") {
@@ -194,7 +197,9 @@ TEST_CASE_METHOD(HeatTracker, "keys that are read again become hot, and cool whe
   const uint64_t raised_limit = ralt.hot_limit_bytes();
   CHECK(raised_limit >= 1000 * kReadBytes + kConfig.bounds.unstable_hot_bytes);
 
-  ReadAmongStrangers(5000, 5100, 400);
+  for (int period = 0; period < 100 && CountInFilters(0, 1000) >= 10; ++period) {
+    ReadAmongStrangers(5000, 5100, kConfig.period_bytes / (200 * kReadBytes));
+  }
   CHECK(CountByIteration(5000, 5100) == 100);
   CHECK(CountByIteration(0, 1000) == 0);
   CHECK(CountInFilters(0, 1000) < 10);

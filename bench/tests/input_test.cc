@@ -105,6 +105,7 @@ TEST_CASE("a malformed trace is refused with the cause and the line") {
   CHECK_THAT(ErrorOf(Replay(Utf16(u"\ufeffa\nb", false) + "c")),
              Contains("line 2") && Contains("cut short"));
   CHECK_THAT(ErrorOf(Replay(std::string(kLineBytesMax + 1, 'k'))), Contains("longer than"));
+  CHECK_THAT(ErrorOf(Replay("sep=;\na;\n")), Contains("line 1") && Contains("Excel"));
   CHECK_THAT(ErrorOf(Replay(",b\n")), Contains("one key a line"));
   CHECK_THAT(ErrorOf(Replay("```csv\na\n```\n")), Contains("line 1") && Contains("Markdown"));
   CHECK_THAT(ErrorOf(Replay("a\n\x1b[1mb\n")), Contains("line 2") && Contains("escape code"));

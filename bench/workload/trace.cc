@@ -18,6 +18,7 @@ using KeyNumbers = std::unordered_map<std::string, uint32_t>;
 // Empty for a row without a key. A spreadsheet may write separators for empty columns after it.
 absl::StatusOr<std::string_view> KeyOfLine(std::string_view line) {
   if (line.starts_with("```")) return Invalid("{} is a Markdown fence: delete it", Quote(line));
+  if (line.starts_with("sep=")) return Invalid("{} is a note for Excel: delete it", Quote(line));
   const std::string_view key = Trim(line.substr(0, line.find_last_not_of(kSeparators) + 1));
   // Taken as keys, the rows of a table would nearly all differ and give a meaningless result.
   if (key.find_first_of(kSeparators) != std::string_view::npos) {

@@ -43,6 +43,21 @@ TEST_CASE("flushes and reads go on while the slow tier is stuck") {
   CHECK(db.stats().slow.tables == 0);
 }
 
+TEST_CASE("a Get that waits for the slow tier keeps no dead table on the fast one") {
+  TestDb db;
+  db.OpenWithColdKeys();
+  Ok(db->WaitForIdle());
+  Threads reader;
+  Pause pause(*db.slow, Op::kRead, ".table", Pause::kFirstCall);
+  reader.Run([&db] { ExpectLoaded(*db, 0, 1); });
+  pause.AwaitReached();
+  db.PushDown();
+  Ok(db->WaitForIdle());
+  CHECK(db.disk->Find(kFastDir, ".table").size() == db.stats().fast.tables);
+  pause.Resume();
+  reader.Join();
+}
+
 TEST_CASE("a stalled write keeps the budget, and resumes or ends with Close") {
   TestDb db;
   db.Open();

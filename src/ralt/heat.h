@@ -17,7 +17,7 @@ namespace updraft::ralt {
 
 using Tick = uint64_t;
 
-// A period passes, and every counter falls by one, each time the fast tier's size has been read.
+// A period passes, and every counter falls, each time the fast tier's size has been read.
 // With a decay of 0.999 per tick, scores halve in 2.8 periods.
 inline constexpr Tick kTicksPerPeriod = 250;
 

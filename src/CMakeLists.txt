@@ -21,3 +21,14 @@ target_include_directories(updraft SYSTEM
 target_link_libraries(updraft
   PUBLIC absl::status absl::statusor
   PRIVATE fmt::fmt updraft::lz4 Threads::Threads)
+
+option(UPDRAFT_WITH_URING "Overlap reads with io_uring if liburing is found" ON)
+find_path(UPDRAFT_URING_INCLUDE_DIR liburing.h)
+find_library(UPDRAFT_URING_LIBRARY uring)
+if(UPDRAFT_WITH_URING AND UPDRAFT_URING_INCLUDE_DIR AND UPDRAFT_URING_LIBRARY)
+  target_compile_definitions(updraft PRIVATE UPDRAFT_HAS_URING)
+  target_include_directories(updraft SYSTEM PRIVATE ${UPDRAFT_URING_INCLUDE_DIR})
+  target_link_libraries(updraft PRIVATE ${UPDRAFT_URING_LIBRARY})
+else()
+  message(STATUS "Updraft is built without io_uring, and overlaps reads with threads")
+endif()

@@ -46,3 +46,7 @@ if(NOT UPDRAFT_SANITIZE)
                    -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER})
   set_tests_properties(install PROPERTIES TIMEOUT 300)
 endif()
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/differential/CMakeLists.txt)
+  add_subdirectory(differential)
+endif()

@@ -3,9 +3,10 @@
 
 # shellcheck disable=SC2034  # The scripts that source this file read the lists.
 {
-  LIBRARY_PACKAGES=(g++ cmake ninja-build libabsl-dev libfmt-dev liblz4-dev libxxhash-dev)
+  LIBRARY_PACKAGES=(g++ cmake ninja-build libabsl-dev libfmt-dev liblz4-dev libxxhash-dev
+    liburing-dev)
   BENCH_PACKAGES=(libcli11-dev nlohmann-json3-dev liblzma-dev librocksdb-dev)
-  TEST_PACKAGES=(catch2)
+  TEST_PACKAGES=(catch2 rocksdb-tools git pkg-config dpkg-dev file)
   LINT_PACKAGES=(clang-format-19 clang-tidy-19 shellcheck)
 }
 

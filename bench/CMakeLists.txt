@@ -2,7 +2,6 @@ option(UPDRAFT_BENCH_ROCKSDB "Build the RocksDB peers of updraft-bench if RocksD
 
 find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
-find_package(LibLZMA REQUIRED)
 
 # Everything but main(), so that the tests can link it.
 add_library(updraft_bench STATIC
@@ -22,9 +21,6 @@ add_library(updraft_bench STATIC
   engines/updraft_file_system.cc
   report/json_report.cc
   report/text_report.cc
-  text/byte_source.cc
-  text/lines.cc
-  text/text.cc
   workload/distributions.cc
   workload/properties.cc
   workload/requests.cc
@@ -33,8 +29,8 @@ add_library(updraft_bench STATIC
   workload/ycsb.cc)
 target_include_directories(updraft_bench PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(updraft_bench
-  PUBLIC updraft::updraft fmt::fmt Threads::Threads
-  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json LibLZMA::LibLZMA)
+  PUBLIC updraft::updraft updraft_text fmt::fmt Threads::Threads
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 # These two run once, and optimizing their libraries' templates would double the time to build them.
 set_source_files_properties(cli/flags.cc report/json_report.cc PROPERTIES COMPILE_OPTIONS -O0)
 

@@ -14,8 +14,8 @@
 #include "bench/driver/workspace.h"
 #include "bench/report/json_report.h"
 #include "bench/report/text_report.h"
-#include "bench/status.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -60,7 +60,7 @@ absl::Status Compare(const Command& command, const Flags& flags, const Setup& se
   for (const EngineKind& kind : setup.engines) {
     absl::StatusOr<EngineResult> result = MeasureEngine(setup, kind);
     if (!result.ok()) {
-      status = WithContext(result.status(), kind.name);
+      status = base::WithContext(result.status(), kind.name);
       break;
     }
     if (const auto& percentiles = setup.workload.ycsb_percentiles; !percentiles.empty()) {
@@ -75,13 +75,13 @@ absl::Status Compare(const Command& command, const Flags& flags, const Setup& se
 }
 
 absl::Status Execute(const Command& command) {
-  BENCH_ASSIGN_OR_RETURN(const Flags flags, ParseFlags(command));
+  UPDRAFT_ASSIGN_OR_RETURN(const Flags flags, ParseFlags(command));
   if (flags.help) {
     Print(*flags.help);
     return absl::OkStatus();
   }
   std::vector<std::string> notes;
-  BENCH_ASSIGN_OR_RETURN(const Setup setup, ResolveSetup(flags, notes));
+  UPDRAFT_ASSIGN_OR_RETURN(const Setup setup, ResolveSetup(flags, notes));
   for (const std::string& note : notes) {
     Complain(note);
   }
@@ -92,9 +92,9 @@ absl::Status Execute(const Command& command) {
 
   // What can fail after minutes of measuring should fail now.
   for (const EngineKind& kind : setup.engines) {
-    BENCH_RETURN_IF_ERROR(Workspace(setup, kind.name).CheckReady());
+    UPDRAFT_RETURN_IF_ERROR(Workspace(setup, kind.name).CheckReady());
   }
-  BENCH_RETURN_IF_ERROR(WriteJsonFile(flags, "", std::ios::app));
+  UPDRAFT_RETURN_IF_ERROR(WriteJsonFile(flags, "", std::ios::app));
   RaiseOpenFileLimit();
   CatchInterrupts();
   return Compare(command, flags, setup);

@@ -4,7 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "bench/text/text.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {

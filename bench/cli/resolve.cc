@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "bench/status.h"
-#include "bench/text/text.h"
 #include "bench/workload/trace.h"
 #include "bench/workload/ycsb.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -58,7 +58,7 @@ class FlagReader {
   void Read(const std::string& name, const Store& store) {
     if (!flags_.Has(name)) return;
     const absl::Status status = store(std::string_view(flags_.values.at(name)));
-    if (!status.ok()) status_.Update(WithContext(status, name));
+    if (!status.ok()) status_.Update(base::WithContext(status, name));
   }
 
   const Flags& flags_;
@@ -97,7 +97,7 @@ absl::StatusOr<Workload> StandardWorkload(const Flags& flags) {
   if (workload.distribution != Distribution::kHotspot) {
     reader.Forbid({"--scatter"}, "a distribution other than hotspot");
   }
-  BENCH_RETURN_IF_ERROR(reader.status());
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
   workload.scatter_hot_set = flags.Has("--scatter");
   workload.name = fmt::format("{} {}{}", Lowercase(Trim(ValueOr(flags, "--mix", "ro"))),
                               kDistributionNames[static_cast<size_t>(workload.distribution)],
@@ -109,25 +109,25 @@ absl::StatusOr<Workload> YcsbWorkload(const Flags& flags, std::vector<std::strin
   FlagReader reader(flags);
   reader.Forbid({"--mix", "--distribution", "--scatter", "--value-bytes", "--trace"},
                 "a YCSB workload, which takes -p name=value");
-  BENCH_RETURN_IF_ERROR(reader.status());
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
 
   std::string name = "YCSB";
   std::vector<Property> properties;
   for (const fs::path path : flags.property_files) {
-    BENCH_ASSIGN_OR_RETURN(const std::vector<Property> from_file, ReadProperties(path));
+    UPDRAFT_ASSIGN_OR_RETURN(const std::vector<Property> from_file, ReadProperties(path));
     properties.insert(properties.end(), from_file.begin(), from_file.end());
     name += " " + path.filename().native();
   }
   for (const std::string& text : flags.properties) {
     absl::StatusOr<Property> property = ParseProperty(text, "-p");
-    if (!property.ok()) return WithContext(property.status(), "-p");
+    if (!property.ok()) return base::WithContext(property.status(), "-p");
     properties.push_back(*std::move(property));
   }
   for (const auto& [flag, property] :
        {std::pair{"--records", "recordcount"}, std::pair{"--operations", "operationcount"}}) {
     if (flags.Has(flag)) properties.push_back({property, flags.values.at(flag), flag});
   }
-  BENCH_ASSIGN_OR_RETURN(Workload workload, MakeYcsbWorkload(properties, notes));
+  UPDRAFT_ASSIGN_OR_RETURN(Workload workload, MakeYcsbWorkload(properties, notes));
   workload.name = std::move(name);
   return workload;
 }
@@ -137,14 +137,14 @@ absl::StatusOr<Workload> TraceWorkload(const Flags& flags) {
   reader.Forbid({"--mix", "--distribution", "--scatter", "--records", "--seed"}, "--trace");
   reader.Forbid({"--early-stop", "--early-stop-after"},
                 "--trace, whose parts differ; shorten it for all engines with --operations");
-  BENCH_RETURN_IF_ERROR(reader.status());
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
 
   const fs::path path = flags.values.at("--trace");
-  BENCH_ASSIGN_OR_RETURN(Trace trace, ReadKeyTrace(path));
+  UPDRAFT_ASSIGN_OR_RETURN(Trace trace, ReadKeyTrace(path));
   Workload workload = MakeTraceWorkload(std::move(trace), "trace " + path.filename().native());
   reader.Count("--operations", 1, workload.operations, workload.operations);
   ReadValueBytes(reader, workload);
-  BENCH_RETURN_IF_ERROR(reader.status());
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
   return workload;
 }
 
@@ -157,7 +157,7 @@ absl::StatusOr<std::vector<EngineKind>> ChooseEngines(std::string_view names) {
   std::vector<EngineKind> engines;
   for (const std::string_view name : SplitAtCommas(names)) {
     const absl::StatusOr<EngineKind> kind = FindEngine(name);
-    if (!kind.ok()) return WithContext(kind.status(), "--engines");
+    if (!kind.ok()) return base::WithContext(kind.status(), "--engines");
     if (std::ranges::count(engines, kind->name, &EngineKind::name) > 0) {
       return Invalid("--engines names {} twice", kind->name);
     }
@@ -178,7 +178,7 @@ absl::Status ReadPace(const Flags& flags, Setup& setup) {
     reader.Seconds("--early-stop-after", least_seconds);
     setup.early_stop_seconds = least_seconds;
   }
-  BENCH_RETURN_IF_ERROR(reader.status());
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
   if (setup.phases != Phases::kLoad && workload.operations == 0 && workload.max_seconds == 0) {
     return Invalid("the run would never end: set --operations (operationcount) or --max-seconds");
   }
@@ -233,11 +233,11 @@ absl::Status ReadStorage(const Flags& flags, Setup& setup) {
 
 absl::StatusOr<Setup> ResolveSetup(const Flags& flags, std::vector<std::string>& notes) {
   Setup setup;
-  BENCH_ASSIGN_OR_RETURN(setup.engines, ChooseEngines(ValueOr(flags, "--engines", "updraft")));
-  BENCH_RETURN_IF_ERROR(ReadStorage(flags, setup));
-  BENCH_ASSIGN_OR_RETURN(setup.workload, ChooseWorkload(flags, notes));
-  BENCH_RETURN_IF_ERROR(ReadPace(flags, setup));
-  BENCH_RETURN_IF_ERROR(ReadEngineSettings(flags, setup));
+  UPDRAFT_ASSIGN_OR_RETURN(setup.engines, ChooseEngines(ValueOr(flags, "--engines", "updraft")));
+  UPDRAFT_RETURN_IF_ERROR(ReadStorage(flags, setup));
+  UPDRAFT_ASSIGN_OR_RETURN(setup.workload, ChooseWorkload(flags, notes));
+  UPDRAFT_RETURN_IF_ERROR(ReadPace(flags, setup));
+  UPDRAFT_RETURN_IF_ERROR(ReadEngineSettings(flags, setup));
   return setup;
 }
 

@@ -1,7 +1,7 @@
 #include "bench/driver/client.h"
 
-#include "bench/status.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -14,7 +14,7 @@ absl::Status MissingKey(std::string_view key) {
 
 absl::Status Client::Perform(const Request& request) {
   WriteKey(workload_, request.record, key_);
-  BENCH_RETURN_IF_ERROR(Dispatch(request));
+  UPDRAFT_RETURN_IF_ERROR(Dispatch(request));
   score_.operations.Add(1);
   return absl::OkStatus();
 }
@@ -39,7 +39,7 @@ absl::Status Client::Read(uint64_t record) {
   const uint64_t oldest_allowed = ledger_.OldestAllowed(record);
   const uint64_t slow_reads = DeviceModel::ReadsByThisThread();
   const Stopwatch stopwatch;
-  BENCH_ASSIGN_OR_RETURN(const bool found, engine_.Get(key_, value_));
+  UPDRAFT_ASSIGN_OR_RETURN(const bool found, engine_.Get(key_, value_));
   score_.latency[Operation::kRead].Record(stopwatch.Nanos());
   const bool is_hit = DeviceModel::ReadsByThisThread() == slow_reads;
   (is_hit ? score_.hits : score_.misses).Add(1);
@@ -49,7 +49,7 @@ absl::Status Client::Read(uint64_t record) {
 absl::Status Client::Write(Operation operation, uint64_t version) {
   codec_.Write(key_, version, value_);
   const Stopwatch stopwatch;
-  BENCH_RETURN_IF_ERROR(engine_.Put(key_, value_));
+  UPDRAFT_RETURN_IF_ERROR(engine_.Put(key_, value_));
   score_.latency[operation].Record(stopwatch.Nanos());
   return absl::OkStatus();
 }
@@ -57,15 +57,15 @@ absl::Status Client::Write(Operation operation, uint64_t version) {
 absl::Status Client::Update(uint64_t record) {
   const VersionLedger::Update update = ledger_.BeginUpdate(record);
   // A failed write may take effect at any later time, so it stays in flight.
-  BENCH_RETURN_IF_ERROR(Write(Operation::kUpdate, update.version));
+  UPDRAFT_RETURN_IF_ERROR(Write(Operation::kUpdate, update.version));
   ledger_.FinishUpdate(record, update);
   return absl::OkStatus();
 }
 
 absl::Status Client::ReadModifyWrite(uint64_t record) {
   const Stopwatch stopwatch;
-  BENCH_RETURN_IF_ERROR(Read(record));
-  BENCH_RETURN_IF_ERROR(Update(record));
+  UPDRAFT_RETURN_IF_ERROR(Read(record));
+  UPDRAFT_RETURN_IF_ERROR(Update(record));
   score_.latency[Operation::kReadModifyWrite].Record(stopwatch.Nanos());
   return absl::OkStatus();
 }
@@ -80,7 +80,7 @@ absl::Status Client::Scan(const Request& request) {
     return ++seen < request.scan_records && verdict.ok();
   };
   const Stopwatch stopwatch;
-  BENCH_RETURN_IF_ERROR(engine_.Scan(key_, std::cref(visit)));
+  UPDRAFT_RETURN_IF_ERROR(engine_.Scan(key_, std::cref(visit)));
   score_.latency[Operation::kScan].Record(stopwatch.Nanos());
   return seen == 0 ? MissingKey(key_) : verdict;
 }

@@ -5,7 +5,7 @@
 #include <csignal>
 #include <cstdio>
 
-#include "bench/text/text.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {

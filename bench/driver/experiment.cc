@@ -7,10 +7,10 @@
 #include "bench/driver/directory_meter.h"
 #include "bench/driver/run.h"
 #include "bench/driver/workspace.h"
-#include "bench/status.h"
-#include "bench/text/text.h"
 #include "bench/workload/requests.h"
 #include "bench/workload/values.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -27,13 +27,13 @@ absl::Status WriteRecords(const Setup& setup, Engine& engine, const Stopwatch& s
   std::vector<Record> batch(std::max<uint64_t>(batch_bytes / workload.value.most_bytes(), 1));
   const ValueCodec codec(workload.value);
   while (written < workload.records) {
-    BENCH_RETURN_IF_ERROR(CheckInterrupt());
+    UPDRAFT_RETURN_IF_ERROR(CheckInterrupt());
     batch.resize(std::min<uint64_t>(batch.size(), workload.records - written));
     for (size_t index = 0; index < batch.size(); ++index) {
       WriteKey(workload, written + index, batch[index].key);
       codec.Write(batch[index].key, 0, batch[index].value);
     }
-    BENCH_RETURN_IF_ERROR(engine.PutBatch(batch));
+    UPDRAFT_RETURN_IF_ERROR(engine.PutBatch(batch));
     written += batch.size();
     progress.Update({stopwatch.Seconds(), written});
   }
@@ -42,7 +42,7 @@ absl::Status WriteRecords(const Setup& setup, Engine& engine, const Stopwatch& s
 
 absl::StatusOr<LoadResult> LoadPhase(const Setup& setup, const EngineKind& kind,
                                      const EngineSite& site) {
-  BENCH_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
+  UPDRAFT_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
   DirectoryMeter meter(site.fast_dir);
   ProgressLine progress(fmt::format("{} load", kind.name), setup.workload.records);
   const double cpu_before = ProcessCpuSeconds();
@@ -53,23 +53,23 @@ absl::StatusOr<LoadResult> LoadPhase(const Setup& setup, const EngineKind& kind,
   if (status.ok()) status = engine->Settle();
   result.total.seconds = stopwatch.Seconds();
   progress.Finish(result.total);
-  BENCH_RETURN_IF_ERROR(status);
+  UPDRAFT_RETURN_IF_ERROR(status);
 
   result.cpu_seconds = ProcessCpuSeconds() - cpu_before;
   result.peak_fast_bytes = meter.PeakBytes();
   result.engine = engine->Report();
-  BENCH_RETURN_IF_ERROR(engine->Close());
+  UPDRAFT_RETURN_IF_ERROR(engine->Close());
   return result;
 }
 
 absl::StatusOr<RunResult> RunPhase(const Setup& setup, const EngineKind& kind,
                                    const EngineSite& site, Workspace& workspace) {
-  BENCH_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
-  BENCH_RETURN_IF_ERROR(engine->Settle());
-  BENCH_RETURN_IF_ERROR(CheckInterrupt());
+  UPDRAFT_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
+  UPDRAFT_RETURN_IF_ERROR(engine->Settle());
+  UPDRAFT_RETURN_IF_ERROR(CheckInterrupt());
   RunPlan plan = {.label = fmt::format("{} run", kind.name), .fast_dir = site.fast_dir};
   if (kind.is_peer) plan.early_stop_seconds = setup.early_stop_seconds;
-  BENCH_ASSIGN_OR_RETURN(plan.earlier_runs, workspace.NoteRun());
+  UPDRAFT_ASSIGN_OR_RETURN(plan.earlier_runs, workspace.NoteRun());
 
   const double cpu_before = ProcessCpuSeconds();
   site.slow_device->set_bypassed(false);
@@ -81,7 +81,7 @@ absl::StatusOr<RunResult> RunPhase(const Setup& setup, const EngineKind& kind,
   result->slow_reads = site.slow_device->traffic(Direction::kRead);
   result->slow_writes = site.slow_device->traffic(Direction::kWrite);
   result->engine = engine->Report();
-  BENCH_RETURN_IF_ERROR(engine->Close());
+  UPDRAFT_RETURN_IF_ERROR(engine->Close());
   return result;
 }
 
@@ -95,12 +95,12 @@ absl::StatusOr<EngineResult> MeasureEngine(const Setup& setup, const EngineKind&
 
   EngineResult result = {.name = kind.name};
   if (setup.phases != Phases::kRun) {
-    BENCH_RETURN_IF_ERROR(workspace.Create());
-    BENCH_ASSIGN_OR_RETURN(result.load, LoadPhase(setup, kind, site));
-    BENCH_RETURN_IF_ERROR(workspace.NoteLoaded());
+    UPDRAFT_RETURN_IF_ERROR(workspace.Create());
+    UPDRAFT_ASSIGN_OR_RETURN(result.load, LoadPhase(setup, kind, site));
+    UPDRAFT_RETURN_IF_ERROR(workspace.NoteLoaded());
   }
   if (setup.phases != Phases::kLoad) {
-    BENCH_ASSIGN_OR_RETURN(result.run, RunPhase(setup, kind, site, workspace));
+    UPDRAFT_ASSIGN_OR_RETURN(result.run, RunPhase(setup, kind, site, workspace));
   }
   return result;
 }

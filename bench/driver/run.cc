@@ -7,7 +7,7 @@
 #include "bench/driver/client.h"
 #include "bench/driver/console.h"
 #include "bench/driver/directory_meter.h"
-#include "bench/status.h"
+#include "src/base/status.h"
 
 namespace updraft::bench {
 namespace {
@@ -34,7 +34,7 @@ class Run {
     }
     result_.total = scoreboard_.Total();
     progress_.Finish(result_.total);
-    BENCH_RETURN_IF_ERROR(failure_);
+    UPDRAFT_RETURN_IF_ERROR(failure_);
 
     AddToTimeline(result_.total);
     if (result_.total.operations == workload_.operations) result_.ending = Ending::kCompleted;

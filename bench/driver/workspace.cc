@@ -2,8 +2,8 @@
 
 #include <fstream>
 
-#include "bench/status.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -66,7 +66,7 @@ Workspace::~Workspace() {
 absl::Status Workspace::CheckReady() const {
   std::error_code error;
   if (setup_.phases == Phases::kRun) {
-    BENCH_RETURN_IF_ERROR(ReadRuns().status());
+    UPDRAFT_RETURN_IF_ERROR(ReadRuns().status());
     if (fs::is_directory(slow_dir(), error)) return absl::OkStatus();
     return Invalid("{} is missing; give the directories of the load", slow_dir().native());
   }
@@ -77,9 +77,10 @@ absl::Status Workspace::CheckReady() const {
 }
 
 absl::Status Workspace::Create() {
-  BENCH_RETURN_IF_ERROR(CreateRoot(fast_root_));
+  UPDRAFT_RETURN_IF_ERROR(CreateRoot(fast_root_));
   std::error_code error;
-  if (!fs::equivalent(fast_root_, slow_root_, error)) BENCH_RETURN_IF_ERROR(CreateRoot(slow_root_));
+  if (!fs::equivalent(fast_root_, slow_root_, error))
+    UPDRAFT_RETURN_IF_ERROR(CreateRoot(slow_root_));
   for (const fs::path& tier : {fast_dir(), slow_dir()}) {
     fs::create_directory(tier, error);
     if (error) return CannotCreate(tier, error);
@@ -88,7 +89,7 @@ absl::Status Workspace::Create() {
 }
 
 absl::Status Workspace::CreateRoot(const fs::path& root) {
-  BENCH_RETURN_IF_ERROR(CreateParents(root.parent_path()));
+  UPDRAFT_RETURN_IF_ERROR(CreateParents(root.parent_path()));
   std::error_code error;
   if (!fs::create_directory(root, error)) {
     return error ? CannotCreate(root, error) : AlreadyThere(root);
@@ -100,7 +101,7 @@ absl::Status Workspace::CreateRoot(const fs::path& root) {
 absl::Status Workspace::CreateParents(const fs::path& directory) {
   std::error_code error;
   if (directory.empty() || fs::exists(directory, error)) return absl::OkStatus();
-  BENCH_RETURN_IF_ERROR(CreateParents(directory.parent_path()));
+  UPDRAFT_RETURN_IF_ERROR(CreateParents(directory.parent_path()));
   if (fs::create_directory(directory, error)) {
     created_parents_.insert(created_parents_.begin(), directory);
   }
@@ -108,14 +109,14 @@ absl::Status Workspace::CreateParents(const fs::path& directory) {
 }
 
 absl::Status Workspace::NoteLoaded() {
-  BENCH_RETURN_IF_ERROR(WriteRuns(0));
+  UPDRAFT_RETURN_IF_ERROR(WriteRuns(0));
   keep_ = setup_.keep_data;
   return absl::OkStatus();
 }
 
 absl::StatusOr<uint64_t> Workspace::NoteRun() {
-  BENCH_ASSIGN_OR_RETURN(const uint64_t runs, ReadRuns());
-  BENCH_RETURN_IF_ERROR(WriteRuns(runs + 1));
+  UPDRAFT_ASSIGN_OR_RETURN(const uint64_t runs, ReadRuns());
+  UPDRAFT_RETURN_IF_ERROR(WriteRuns(runs + 1));
   return runs;
 }
 

@@ -2,8 +2,8 @@
 
 #include "bench/engines/rocksdb_engine.h"
 #include "bench/engines/updraft_engine.h"
-#include "bench/status.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 
@@ -15,7 +15,7 @@ absl::StatusOr<EngineKind> FindEngine(std::string_view name) {
   tiered.open = OpenRocksDbTiered;
   fast.open = OpenRocksDbFast;
 #endif
-  BENCH_ASSIGN_OR_RETURN(
+  UPDRAFT_ASSIGN_OR_RETURN(
       const EngineKind kind,
       ParseChoice<EngineKind>(name,
                               {{updraft.name, updraft}, {tiered.name, tiered}, {fast.name, fast}}));

@@ -11,8 +11,8 @@
 #include <thread>
 
 #include "bench/engines/rocksdb_file_system.h"
-#include "bench/status.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -79,7 +79,7 @@ class RocksDbEngine final : public Engine {
     engine->env_ = rocksdb::NewCompositeEnv(MakeRocksDbFileSystem(site));
     options.env = engine->env_.get();
     rocksdb::DB* db = nullptr;
-    BENCH_RETURN_IF_ERROR(Convert(rocksdb::DB::Open(options, site.fast_dir, &db)));
+    UPDRAFT_RETURN_IF_ERROR(Convert(rocksdb::DB::Open(options, site.fast_dir, &db)));
     engine->db_.reset(db);
     return engine;
   }
@@ -97,7 +97,7 @@ class RocksDbEngine final : public Engine {
   absl::Status PutBatch(std::span<const Record> records) override {
     rocksdb::WriteBatch batch;
     for (const Record& record : records) {
-      BENCH_RETURN_IF_ERROR(Convert(batch.Put(record.key, record.value)));
+      UPDRAFT_RETURN_IF_ERROR(Convert(batch.Put(record.key, record.value)));
     }
     return Convert(db_->Write({}, &batch));
   }
@@ -114,7 +114,7 @@ class RocksDbEngine final : public Engine {
 
   // RocksDB 7 has no call that waits for compactions.
   absl::Status Settle() override {
-    BENCH_RETURN_IF_ERROR(Convert(db_->Flush({})));
+    UPDRAFT_RETURN_IF_ERROR(Convert(db_->Flush({})));
     while (Property("compaction-pending") + Property("num-running-compactions") > 0) {
       if (Property("background-errors") > 0) return absl::UnknownError("a compaction failed");
       std::this_thread::sleep_for(std::chrono::milliseconds(20));

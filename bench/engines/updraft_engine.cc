@@ -3,7 +3,7 @@
 #include <updraft/db.h>
 
 #include "bench/engines/updraft_file_system.h"
-#include "bench/status.h"
+#include "src/base/status.h"
 
 namespace updraft::bench {
 namespace {
@@ -26,7 +26,7 @@ class UpdraftEngine final : public Engine {
   explicit UpdraftEngine(std::unique_ptr<DB> db) : db_(std::move(db)) {}
 
   absl::StatusOr<bool> Get(std::string_view key, std::string& value) override {
-    BENCH_ASSIGN_OR_RETURN(std::optional<std::string> found, db_->Get(key));
+    UPDRAFT_ASSIGN_OR_RETURN(std::optional<std::string> found, db_->Get(key));
     if (!found) return false;
     value = std::move(*found);
     return true;
@@ -54,7 +54,7 @@ class UpdraftEngine final : public Engine {
   }
 
   absl::Status Settle() override {
-    BENCH_RETURN_IF_ERROR(db_->Flush());
+    UPDRAFT_RETURN_IF_ERROR(db_->Flush());
     return db_->WaitForIdle();
   }
 
@@ -105,7 +105,7 @@ OpenedEngine OpenUpdraft(const EngineSettings& settings, const EngineSite& site)
   options.direct_io = settings.direct_io;
   options.experiments = settings.pathways;
   options.slow_file_system = MakeModelledFileSystem(DefaultFileSystem(), *site.slow_device);
-  BENCH_ASSIGN_OR_RETURN(std::unique_ptr<DB> db, DB::Open(options));
+  UPDRAFT_ASSIGN_OR_RETURN(std::unique_ptr<DB> db, DB::Open(options));
   return std::make_unique<UpdraftEngine>(std::move(db));
 }
 

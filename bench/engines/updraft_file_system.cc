@@ -1,6 +1,6 @@
 #include "bench/engines/updraft_file_system.h"
 
-#include "bench/status.h"
+#include "src/base/status.h"
 
 namespace updraft::bench {
 namespace {
@@ -43,12 +43,12 @@ class ModelledFileSystem final : public FileSystem {
       : real_(std::move(real)), device_(device) {}
 
   absl::StatusOr<std::unique_ptr<ReadableFile>> OpenFile(const Path& path, IoMode mode) override {
-    BENCH_ASSIGN_OR_RETURN(auto file, real_->OpenFile(path, mode));
+    UPDRAFT_ASSIGN_OR_RETURN(auto file, real_->OpenFile(path, mode));
     return std::make_unique<ModelledReadableFile>(std::move(file), device_);
   }
 
   absl::StatusOr<std::unique_ptr<WritableFile>> CreateFile(const Path& path, IoMode mode) override {
-    BENCH_ASSIGN_OR_RETURN(auto file, real_->CreateFile(path, mode));
+    UPDRAFT_ASSIGN_OR_RETURN(auto file, real_->CreateFile(path, mode));
     return std::make_unique<ModelledWritableFile>(std::move(file), device_);
   }
 

@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
-#include "bench/text/text.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {

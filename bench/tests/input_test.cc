@@ -3,10 +3,10 @@
 #include <lzma.h>
 
 #include "bench/tests/support.h"
-#include "bench/text/lines.h"
-#include "bench/text/text.h"
 #include "bench/workload/trace.h"
 #include "bench/workload/ycsb.h"
+#include "tools/text/lines.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {

@@ -1,8 +1,8 @@
 #include "bench/workload/properties.h"
 
-#include "bench/status.h"
-#include "bench/text/lines.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/lines.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 
@@ -11,7 +11,7 @@ absl::StatusOr<std::vector<Property>> ReadProperties(const std::filesystem::path
   std::vector<Property> properties;
   std::string entry;
   size_t text_bytes = 0;
-  BENCH_RETURN_IF_ERROR(
+  UPDRAFT_RETURN_IF_ERROR(
       ForEachLine(path, [&](uint64_t line_number, std::string_view line) -> absl::Status {
         if (entry.empty() && (line.starts_with('#') || line.starts_with('!'))) {
           return absl::OkStatus();
@@ -24,7 +24,7 @@ absl::StatusOr<std::vector<Property>> ReadProperties(const std::filesystem::path
           return absl::OkStatus();
         }
         std::string origin = fmt::format("{}, line {}", path.native(), line_number);
-        BENCH_ASSIGN_OR_RETURN(Property property, ParseProperty(entry, std::move(origin)));
+        UPDRAFT_ASSIGN_OR_RETURN(Property property, ParseProperty(entry, std::move(origin)));
         properties.push_back(std::move(property));
         entry.clear();
         return absl::OkStatus();

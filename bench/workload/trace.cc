@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "bench/status.h"
-#include "bench/text/lines.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/lines.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -55,8 +55,8 @@ void AdoptKeys(KeyNumbers numbers, Trace& trace) {
 absl::StatusOr<Trace> ReadKeyTrace(const std::filesystem::path& path) {
   Trace trace;
   KeyNumbers numbers;
-  BENCH_RETURN_IF_ERROR(ForEachLine(path, [&](uint64_t, std::string_view line) -> absl::Status {
-    BENCH_ASSIGN_OR_RETURN(const std::string_view key, KeyOfLine(line));
+  UPDRAFT_RETURN_IF_ERROR(ForEachLine(path, [&](uint64_t, std::string_view line) -> absl::Status {
+    UPDRAFT_ASSIGN_OR_RETURN(const std::string_view key, KeyOfLine(line));
     if (key.empty()) return absl::OkStatus();
     if (trace.reads.size() == kReadsMax) {
       return Invalid("a trace may have at most {} reads", FormatCount(kReadsMax));

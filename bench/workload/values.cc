@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "bench/text/text.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {

@@ -4,8 +4,8 @@
 #include <functional>
 #include <map>
 
-#include "bench/status.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -89,7 +89,7 @@ Setter Percentiles(std::vector<double>& target) {
   return [&target](std::string_view text) {
     target.clear();
     for (const std::string_view part : SplitAtCommas(text)) {
-      BENCH_RETURN_IF_ERROR(StoreInRange(ParseNumber(part), 0, 100, target.emplace_back()));
+      UPDRAFT_RETURN_IF_ERROR(StoreInRange(ParseNumber(part), 0, 100, target.emplace_back()));
     }
     return absl::OkStatus();
   };
@@ -195,7 +195,7 @@ absl::StatusOr<Workload> MakeYcsbWorkload(const std::vector<Property>& propertie
     if (winners[name] != &property || std::ranges::count(kWithoutEffect, name) > 0) continue;
     if (const auto setter = setters.find(name); setter != setters.end()) {
       const absl::Status status = setter->second(property.value);
-      if (!status.ok()) return WithContext(status, property.origin + ": " + name);
+      if (!status.ok()) return base::WithContext(status, property.origin + ": " + name);
     } else if (name.find('.') != std::string::npos && !name.starts_with("exponential.")) {
       notes.push_back(fmt::format("{}: ignoring {}, which is no property of the core workload",
                                   property.origin, Quote(property.name)));

@@ -4,18 +4,12 @@
 
 #include <cstdio>
 #include <cstdlib>
-#include <string>
 
 namespace updraft::base {
 
 void CheckFailed(const char* condition, const char* file, int line) {
   fmt::print(stderr, "updraft: internal check failed at {}:{}: {}\n", file, line, condition);
   std::abort();
-}
-
-absl::Status WithContext(const absl::Status& status, std::string_view context) {
-  if (status.ok()) return status;
-  return {status.code(), fmt::format("{}: {}", context, std::string(status.message()))};
 }
 
 absl::Status ClosedError() { return absl::FailedPreconditionError("the database is closed"); }

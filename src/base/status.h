@@ -6,6 +6,7 @@
 #include <absl/status/status.h>
 #include <absl/status/statusor.h>
 
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -14,7 +15,11 @@ namespace updraft::base {
 [[noreturn]] void CheckFailed(const char* condition, const char* file, int line);
 
 // The same code, with the message "context: message".
-absl::Status WithContext(const absl::Status& status, std::string_view context);
+// Inline, because our programs use it and a shared library does not export it.
+inline absl::Status WithContext(const absl::Status& status, std::string_view context) {
+  if (status.ok()) return status;
+  return {status.code(), std::string(context) + ": " + std::string(status.message())};
+}
 
 absl::Status ClosedError();
 

@@ -4,6 +4,8 @@
 #include <updraft/options.h>
 
 #include <cstdlib>
+#include <fstream>
+#include <sstream>
 
 #include "tests/support/data.h"
 #include "tests/support/expect.h"
@@ -25,7 +27,19 @@ class ScratchDirectory {
     std::filesystem::remove_all(path_, ignored);
   }
 
+  const std::filesystem::path& path() const { return path_; }
   std::filesystem::path operator/(std::string_view name) const { return path_ / name; }
+
+  std::filesystem::path Write(std::string_view name, std::string_view bytes) const {
+    std::ofstream(path_ / name, std::ios::binary) << bytes;
+    return path_ / name;
+  }
+
+  std::string Read(std::string_view name) const {
+    std::ostringstream bytes;
+    bytes << std::ifstream(path_ / name, std::ios::binary).rdbuf();
+    return bytes.str();
+  }
 
   Options TwoTiers() const {
     return {.fast_dir = path_ / "fast",

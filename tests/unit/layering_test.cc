@@ -13,11 +13,18 @@ namespace {
 namespace fs = std::filesystem;
 using Folders = std::set<std::string>;
 
-// Such as "src/lsm", "include/updraft" or "bench".
+// Such as "src/lsm", "include/updraft", "tools/text" or "bench".
 std::string FolderOf(const fs::path& file) {
   const fs::path relative = file.lexically_normal().lexically_relative(UPDRAFT_SOURCE_DIR);
   const fs::path top = *relative.begin();
-  return top == "src" || top == "include" ? top / *std::next(relative.begin()) : top;
+  const bool has_parts = top == "src" || top == "include" || top == "tools";
+  return has_parts ? top / *std::next(relative.begin()) : top;
+}
+
+// The programs may use the status macros, which are all inline, but nothing else of src/base.
+std::string NameOfIncluded(const fs::path& header) {
+  const fs::path relative = header.lexically_normal().lexically_relative(UPDRAFT_SOURCE_DIR);
+  return relative == "src/base/status.h" ? "status macros" : FolderOf(header);
 }
 
 // Empty unless the line is an #include.
@@ -50,7 +57,7 @@ std::map<fs::path, Folders> IncludesUnder(const std::string& top) {
     for (std::string line; std::getline(text, line);) {
       const std::string name = IncludedName(line);
       if (name.empty()) continue;
-      if (const auto header = FindInProject(file, name)) folders.insert(FolderOf(*header));
+      if (const auto header = FindInProject(file, name)) folders.insert(NameOfIncluded(*header));
     }
     folders.erase(FolderOf(file));
   }
@@ -58,9 +65,9 @@ std::map<fs::path, Folders> IncludesUnder(const std::string& top) {
 }
 
 TEST_CASE("each layer includes only the public API and the layers beneath it") {
-  const std::vector<std::string> from_the_bottom = {"include/updraft", "src/base", "src/hotring",
-                                                    "src/lsm",         "src/ralt", "src/tier",
-                                                    "src/engine"};
+  const std::vector<std::string> from_the_bottom = {"include/updraft", "status macros", "src/base",
+                                                    "src/hotring",     "src/lsm",       "src/ralt",
+                                                    "src/tier",        "src/engine"};
   Folders included;
   for (const auto& [file, folders] : IncludesUnder("src")) {
     CAPTURE(file);
@@ -76,14 +83,22 @@ TEST_CASE("each layer includes only the public API and the layers beneath it") {
   CHECK(included.size() == from_the_bottom.size() - 1);
 }
 
-TEST_CASE("the public headers, the benchmark and the examples use only the public API") {
-  const std::map<fs::path, Folders> includes =
-      IncludesUnder(GENERATE("include", "bench", "examples"));
+TEST_CASE("the public headers, the programs and the examples use only the public API") {
+  const auto [top, allowed] = GENERATE(table<std::string, Folders>({
+      {"include", {}},
+      {"examples", {"include/updraft"}},
+      {"tools/text", {"status macros"}},
+      {"tools", {"include/updraft", "status macros", "tools/text"}},
+      {"bench", {"include/updraft", "status macros", "tools/text"}},
+  }));
+  const std::map<fs::path, Folders> includes = IncludesUnder(top);
   REQUIRE(!includes.empty());
   for (auto [file, folders] : includes) {
-    folders.erase("include/updraft");
-    CAPTURE(file, folders);
-    CHECK(folders.empty());
+    if (file.parent_path().filename() == "tests") folders.erase("tests");
+    for (const std::string& folder : folders) {
+      CAPTURE(file, folder);
+      CHECK(allowed.contains(folder));
+    }
   }
 }
 

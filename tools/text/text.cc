@@ -1,4 +1,4 @@
-#include "bench/text/text.h"
+#include "tools/text/text.h"
 
 #include <array>
 #include <charconv>
@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 
-namespace updraft::bench {
+namespace updraft::inline text {
 namespace {
 
 struct Unit {
@@ -140,4 +140,4 @@ std::string FormatCount(uint64_t count) {
   return fmt::format("{},{:03}", FormatCount(count / 1000), count % 1000);
 }
 
-}  // namespace updraft::bench
+}  // namespace updraft::inline text

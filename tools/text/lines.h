@@ -1,7 +1,7 @@
 // The one place where users' text files are decoded.
 
-#ifndef UPDRAFT_BENCH_TEXT_LINES_H_
-#define UPDRAFT_BENCH_TEXT_LINES_H_
+#ifndef UPDRAFT_TOOLS_TEXT_LINES_H_
+#define UPDRAFT_TOOLS_TEXT_LINES_H_
 
 #include <absl/status/status.h>
 
@@ -10,7 +10,7 @@
 #include <functional>
 #include <string_view>
 
-namespace updraft::bench {
+namespace updraft::inline text {
 
 inline constexpr size_t kLineBytesMax = size_t{64} << 10;
 
@@ -21,6 +21,6 @@ using LineVisitor = std::function<absl::Status(uint64_t line_number, std::string
 // Every error, the visitor's included, names the file, and the line where there is one.
 absl::Status ForEachLine(const std::filesystem::path& path, const LineVisitor& visit);
 
-}  // namespace updraft::bench
+}  // namespace updraft::inline text
 
-#endif  // UPDRAFT_BENCH_TEXT_LINES_H_
+#endif  // UPDRAFT_TOOLS_TEXT_LINES_H_

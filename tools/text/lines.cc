@@ -1,10 +1,10 @@
-#include "bench/text/lines.h"
+#include "tools/text/lines.h"
 
-#include "bench/status.h"
-#include "bench/text/byte_source.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/byte_source.h"
+#include "tools/text/text.h"
 
-namespace updraft::bench {
+namespace updraft::inline text {
 namespace {
 
 enum class Encoding { kBytes, kUtf16Little, kUtf16Big };
@@ -47,7 +47,7 @@ class LineSplitter {
           static_cast<uint8_t>(chunk[high]) * 256U + static_cast<uint8_t>(chunk[1 - high]);
       if (!DecodeUtf16(unit, decoded)) break;
     }
-    BENCH_RETURN_IF_ERROR(AddUtf8(decoded));
+    UPDRAFT_RETURN_IF_ERROR(AddUtf8(decoded));
     return chunk.empty() ? absl::OkStatus() : DamagedUtf16();
   }
 
@@ -71,7 +71,7 @@ class LineSplitter {
       const bool after_return = std::exchange(after_return_, letter == '\r');
       if (letter == '\n' && after_return) continue;
       if (letter == '\n' || letter == '\r') {
-        BENCH_RETURN_IF_ERROR(EndLine());
+        UPDRAFT_RETURN_IF_ERROR(EndLine());
       } else if (letter == '\x1b') {
         return Invalid("holds a terminal's escape code, such as a colour; save it as plain text");
       } else if (static_cast<uint8_t>(letter) < ' ' && letter != '\t' && letter != '\f') {
@@ -90,7 +90,7 @@ class LineSplitter {
 
   absl::Status EndLine() {
     const std::string_view line = Trim(line_);
-    if (!line.empty()) BENCH_RETURN_IF_ERROR(visit_(line_number_, line));
+    if (!line.empty()) UPDRAFT_RETURN_IF_ERROR(visit_(line_number_, line));
     line_.clear();
     ++line_number_;
     return absl::OkStatus();
@@ -108,7 +108,7 @@ class LineSplitter {
 
 absl::Status ForEachLine(const std::filesystem::path& path, const LineVisitor& visit) {
   const auto source = OpenByteSource(path);
-  if (!source.ok()) return WithContext(source.status(), path.native());
+  if (!source.ok()) return base::WithContext(source.status(), path.native());
 
   std::string chunk(64 * kKiB, '\0');
   absl::StatusOr<size_t> count = (*source)->Read(chunk);
@@ -117,11 +117,12 @@ absl::Status ForEachLine(const std::filesystem::path& path, const LineVisitor& v
     const absl::Status status =
         *count == 0 ? splitter.Finish() : splitter.Add({chunk.data(), *count});
     if (!status.ok()) {
-      return WithContext(status, fmt::format("{}, line {}", path.native(), splitter.line_number()));
+      return base::WithContext(status,
+                               fmt::format("{}, line {}", path.native(), splitter.line_number()));
     }
     if (*count == 0) return absl::OkStatus();
   }
-  return WithContext(count.status(), path.native());
+  return base::WithContext(count.status(), path.native());
 }
 
-}  // namespace updraft::bench
+}  // namespace updraft::inline text

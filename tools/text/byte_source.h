@@ -1,5 +1,5 @@
-#ifndef UPDRAFT_BENCH_TEXT_BYTE_SOURCE_H_
-#define UPDRAFT_BENCH_TEXT_BYTE_SOURCE_H_
+#ifndef UPDRAFT_TOOLS_TEXT_BYTE_SOURCE_H_
+#define UPDRAFT_TOOLS_TEXT_BYTE_SOURCE_H_
 
 #include <absl/status/statusor.h>
 
@@ -7,7 +7,7 @@
 #include <memory>
 #include <span>
 
-namespace updraft::bench {
+namespace updraft::inline text {
 
 // A stream of bytes that is read once, so that a pipe serves as well as a file.
 class ByteSource {
@@ -21,6 +21,6 @@ class ByteSource {
 // Decompresses the file if its first bytes say that it is xz. Errors do not name the path.
 absl::StatusOr<std::unique_ptr<ByteSource>> OpenByteSource(const std::filesystem::path& path);
 
-}  // namespace updraft::bench
+}  // namespace updraft::inline text
 
-#endif  // UPDRAFT_BENCH_TEXT_BYTE_SOURCE_H_
+#endif  // UPDRAFT_TOOLS_TEXT_BYTE_SOURCE_H_

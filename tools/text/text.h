@@ -1,7 +1,7 @@
 // Numbers as people type and read them, and users' text made safe to print.
 
-#ifndef UPDRAFT_BENCH_TEXT_TEXT_H_
-#define UPDRAFT_BENCH_TEXT_TEXT_H_
+#ifndef UPDRAFT_TOOLS_TEXT_TEXT_H_
+#define UPDRAFT_TOOLS_TEXT_TEXT_H_
 
 #include <absl/status/statusor.h>
 #include <fmt/core.h>
@@ -12,7 +12,8 @@
 #include <utility>
 #include <vector>
 
-namespace updraft::bench {
+// Inline, so that the programs use these names without a prefix.
+namespace updraft::inline text {
 
 inline constexpr uint64_t kKiB = uint64_t{1} << 10;
 inline constexpr uint64_t kMiB = uint64_t{1} << 20;
@@ -76,6 +77,6 @@ absl::Status StoreChoice(std::string_view text,
   return parsed.status();
 }
 
-}  // namespace updraft::bench
+}  // namespace updraft::inline text
 
-#endif  // UPDRAFT_BENCH_TEXT_TEXT_H_
+#endif  // UPDRAFT_TOOLS_TEXT_TEXT_H_

@@ -1,4 +1,4 @@
-#include "bench/text/byte_source.h"
+#include "tools/text/byte_source.h"
 
 #include <lzma.h>
 
@@ -7,10 +7,10 @@
 #include <cstdio>
 #include <system_error>
 
-#include "bench/status.h"
-#include "bench/text/text.h"
+#include "src/base/status.h"
+#include "tools/text/text.h"
 
-namespace updraft::bench {
+namespace updraft::inline text {
 namespace {
 
 using std::string_view_literals::operator""sv;
@@ -22,7 +22,7 @@ class FileSource final : public ByteSource {
 
   // Returns the first bytes without consuming them. Call it before Read.
   absl::StatusOr<std::string_view> PeekMagic() {
-    BENCH_ASSIGN_OR_RETURN(const size_t count, Read(magic_));
+    UPDRAFT_ASSIGN_OR_RETURN(const size_t count, Read(magic_));
     unread_magic_ = {magic_.data(), count};
     return unread_magic_;
   }
@@ -55,7 +55,7 @@ class XzSource final : public ByteSource {
     stream_.avail_out = buffer.size();
     while (state_ == LZMA_OK && stream_.avail_out > 0) {
       if (stream_.avail_in == 0) {
-        BENCH_ASSIGN_OR_RETURN(stream_.avail_in, compressed_->Read(input_));
+        UPDRAFT_ASSIGN_OR_RETURN(stream_.avail_in, compressed_->Read(input_));
         stream_.next_in = reinterpret_cast<const uint8_t*>(input_.data());
       }
       state_ = lzma_code(&stream_, stream_.avail_in == 0 ? LZMA_FINISH : LZMA_RUN);
@@ -89,7 +89,7 @@ absl::StatusOr<std::unique_ptr<ByteSource>> OpenByteSource(const std::filesystem
   std::FILE* const file = std::fopen(path.c_str(), "rbe");
   if (file == nullptr) return Invalid("cannot open it: {}", std::generic_category().message(errno));
   auto source = std::make_unique<FileSource>(file);
-  BENCH_ASSIGN_OR_RETURN(const std::string_view magic, source->PeekMagic());
+  UPDRAFT_ASSIGN_OR_RETURN(const std::string_view magic, source->PeekMagic());
   if (magic == "\3757zXZ\0"sv) return std::make_unique<XzSource>(std::move(source));
   for (const std::string_view other : {"\x1f\x8b"sv, "\x28\xb5\x2f\xfd"sv, "PK\3\4"sv}) {
     if (magic.starts_with(other))
@@ -98,4 +98,4 @@ absl::StatusOr<std::unique_ptr<ByteSource>> OpenByteSource(const std::filesystem
   return source;
 }
 
-}  // namespace updraft::bench
+}  // namespace updraft::inline text

@@ -1,0 +1,1 @@
+# The programs for users. text/ is added from the top, because the benchmark needs it too.

@@ -1,10 +1,12 @@
 #include "tools/text/byte_source.h"
 
+#include <fcntl.h>
 #include <lzma.h>
+#include <poll.h>
+#include <unistd.h>
 
 #include <array>
 #include <cerrno>
-#include <cstdio>
 #include <system_error>
 
 #include "src/base/status.h"
@@ -17,8 +19,16 @@ using std::string_view_literals::operator""sv;
 
 class FileSource final : public ByteSource {
  public:
-  explicit FileSource(std::FILE* file) : file_(file) {}
-  ~FileSource() override { std::fclose(file_); }
+  static absl::StatusOr<std::unique_ptr<FileSource>> Open(
+      const std::optional<std::filesystem::path>& path, StopCheck stop_check) {
+    const int descriptor = path ? open(path->c_str(), O_RDONLY | O_CLOEXEC) : dup(STDIN_FILENO);
+    if (descriptor < 0) return Failure("open");
+    return std::make_unique<FileSource>(descriptor, std::move(stop_check));
+  }
+
+  FileSource(int descriptor, StopCheck stop_check)
+      : descriptor_(descriptor), stop_check_(std::move(stop_check)) {}
+  ~FileSource() override { close(descriptor_); }
 
   // Returns the first bytes without consuming them. Call it before Read.
   absl::StatusOr<std::string_view> PeekMagic() {
@@ -30,15 +40,34 @@ class FileSource final : public ByteSource {
   absl::StatusOr<size_t> Read(std::span<char> buffer) override {
     size_t count = unread_magic_.copy(buffer.data(), buffer.size());
     unread_magic_.remove_prefix(count);
-    count += std::fread(buffer.data() + count, 1, buffer.size() - count, file_);
-    if (std::ferror(file_) != 0) {
-      return Invalid("cannot read it: {}", std::generic_category().message(errno));
+    while (count < buffer.size() && !ended_) {
+      UPDRAFT_ASSIGN_OR_RETURN(const size_t more, ReadSome(buffer.subspan(count)));
+      count += more;
+      if (stop_check_) UPDRAFT_RETURN_IF_ERROR(stop_check_());
     }
     return count;
   }
 
  private:
-  std::FILE* const file_;
+  static absl::Status Failure(std::string_view action) {
+    return Invalid("cannot {} it: {}", action, std::generic_category().message(errno));
+  }
+
+  // Returns 0 if nothing comes soon.
+  absl::StatusOr<size_t> ReadSome(std::span<char> buffer) {
+    constexpr int kWaitMillis = 100;
+    pollfd readable = {.fd = descriptor_, .events = POLLIN};
+    if (poll(&readable, 1, kWaitMillis) <= 0) return 0;
+    const ssize_t count = read(descriptor_, buffer.data(), buffer.size());
+    if (count < 0 && (errno == EINTR || errno == EAGAIN)) return 0;
+    if (count < 0) return Failure("read");
+    ended_ = count == 0;
+    return count;
+  }
+
+  const int descriptor_;
+  const StopCheck stop_check_;
+  bool ended_ = false;  // A terminal says so only once.
   std::array<char, 6> magic_{};
   std::string_view unread_magic_;
 };
@@ -85,10 +114,14 @@ class XzSource final : public ByteSource {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<ByteSource>> OpenByteSource(const std::filesystem::path& path) {
-  std::FILE* const file = std::fopen(path.c_str(), "rbe");
-  if (file == nullptr) return Invalid("cannot open it: {}", std::generic_category().message(errno));
-  auto source = std::make_unique<FileSource>(file);
+absl::StatusOr<std::unique_ptr<ByteSource>> OpenRawByteSource(
+    const std::optional<std::filesystem::path>& path) {
+  return FileSource::Open(path, nullptr);
+}
+
+absl::StatusOr<std::unique_ptr<ByteSource>> OpenByteSource(
+    const std::optional<std::filesystem::path>& path, StopCheck stop_check) {
+  UPDRAFT_ASSIGN_OR_RETURN(auto source, FileSource::Open(path, std::move(stop_check)));
   UPDRAFT_ASSIGN_OR_RETURN(const std::string_view magic, source->PeekMagic());
   if (magic == "\3757zXZ\0"sv) return std::make_unique<XzSource>(std::move(source));
   for (const std::string_view other : {"\x1f\x8b"sv, "\x28\xb5\x2f\xfd"sv, "PK\3\4"sv}) {

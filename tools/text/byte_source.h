@@ -4,7 +4,9 @@
 #include <absl/status/statusor.h>
 
 #include <filesystem>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 
 namespace updraft::inline text {
@@ -18,8 +20,16 @@ class ByteSource {
   virtual absl::StatusOr<size_t> Read(std::span<char> buffer) = 0;
 };
 
-// Decompresses the file if its first bytes say that it is xz. Errors do not name the path.
-absl::StatusOr<std::unique_ptr<ByteSource>> OpenByteSource(const std::filesystem::path& path);
+// Asked after every read, and several times a second while a pipe is idle. An error fails the read.
+using StopCheck = std::function<absl::Status()>;
+
+// The bytes of a file, or of standard input if there is no path. Errors do not name the path.
+absl::StatusOr<std::unique_ptr<ByteSource>> OpenRawByteSource(
+    const std::optional<std::filesystem::path>& path);
+
+// The same, but decompressed if the first bytes say that they are xz.
+absl::StatusOr<std::unique_ptr<ByteSource>> OpenByteSource(
+    const std::optional<std::filesystem::path>& path, StopCheck stop_check = nullptr);
 
 }  // namespace updraft::inline text
 

@@ -1,4 +1,4 @@
-// The one place where users' text files are decoded.
+// Text files of short lines, such as settings and lists of keys.
 
 #ifndef UPDRAFT_TOOLS_TEXT_LINES_H_
 #define UPDRAFT_TOOLS_TEXT_LINES_H_

@@ -63,8 +63,9 @@ class ModelledFileSystem final : public FileSystem {
   absl::Status SyncDirectory(const Path& directory) override {
     return real_->SyncDirectory(directory);
   }
-  absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const Path& directory) override {
-    return real_->Lock(directory);
+  absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const Path& directory,
+                                                      LockMode mode) override {
+    return real_->Lock(directory, mode);
   }
 
  private:

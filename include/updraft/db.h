@@ -5,16 +5,21 @@
 
 #include <absl/status/status.h>
 #include <absl/status/statusor.h>
+#include <updraft/family.h>
 #include <updraft/iterator.h>
 #include <updraft/options.h>
 #include <updraft/snapshot.h>
 #include <updraft/stats.h>
 #include <updraft/write_batch.h>
 
+#include <cstdint>
+#include <filesystem>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace updraft {
 
@@ -22,10 +27,14 @@ namespace engine {
 class Engine;
 }
 
-// An ordered map from byte strings to byte strings. Safe from any number of threads.
+// The answer for one key. A missing key is not an error.
+using GetResult = absl::StatusOr<std::optional<std::string>>;
+
+// Ordered maps from byte strings to byte strings, one for each family. A call without a Family
+// works on the default one. Safe from any number of threads.
 //
 // After a failed write to either disk, reads go on and every write returns that error until the
-// database is reopened. A write that returned an error may or may not be there after reopening.
+// database is reopened. A write that returned such an error may or may not be there after that.
 class DB {
  public:
   // Opens the database, or creates it. Both directories stay locked until it is closed.
@@ -35,23 +44,89 @@ class DB {
   DB& operator=(const DB&) = delete;
   ~DB();  // Closes. Call Close() to learn whether that worked.
 
+  // Writing
+
   absl::Status Put(std::string_view key, std::string_view value, const WriteOptions& options = {});
+  // Changes the value by the family's merge operator, without reading it.
+  absl::Status Merge(std::string_view key, std::string_view operand,
+                     const WriteOptions& options = {});
   absl::Status Delete(std::string_view key, const WriteOptions& options = {});
+  // The same as Delete, so it is right however often the key was written.
+  absl::Status SingleDelete(std::string_view key, const WriteOptions& options = {});
+  // Deletes the keys from `begin` up to but not including `end`, which must not be before `begin`.
+  absl::Status DeleteRange(std::string_view begin, std::string_view end,
+                           const WriteOptions& options = {});
   absl::Status Write(const WriteBatch& batch, const WriteOptions& options = {});
 
-  // A missing key is not an error. Gets are what makes a record hot.
-  absl::StatusOr<std::optional<std::string>> Get(std::string_view key,
-                                                 const ReadOptions& options = {});
+  // Reading
+
+  // Gets are what makes a record hot.
+  GetResult Get(std::string_view key, const ReadOptions& options = {});
+  // Returns whether the key was found. Reuses the memory of `value`, which is empty if it was not,
+  // and must not hold `key`.
+  absl::StatusOr<bool> GetInto(std::string_view key, std::string& value,
+                               const ReadOptions& options = {});
+  // An answer for each key, all from one state of the database. The disk reads overlap.
+  std::vector<GetResult> MultiGet(std::span<const std::string_view> keys,
+                                  const ReadOptions& options = {});
   Iterator NewIterator(const ReadOptions& options = {});
+  // Of all families.
   Snapshot GetSnapshot();
+
+  // The size of the keys from `begin` up to but not including `end`, or without an end.
+  absl::StatusOr<RangeSize> ApproximateSize(std::string_view begin,
+                                            std::optional<std::string_view> end);
+  // Nothing if the key is missing. It leaves no heat.
+  absl::StatusOr<std::optional<KeyLocation>> Locate(std::string_view key);
+
+  // Families
+
+  // Durably. AlreadyExists if the name is taken.
+  absl::StatusOr<Family> CreateFamily(std::string_view name, const FamilyOptions& options = {});
+  // NotFound if there is none of that name.
+  absl::StatusOr<Family> GetFamily(std::string_view name) const;
+  // The default one, then the others as they were created.
+  std::vector<std::string> ListFamilies() const;
+  // Durably deletes a family other than the default one. Its open iterators go on working.
+  absl::Status DropFamily(Family family);
+
+  absl::Status Put(Family family, std::string_view key, std::string_view value,
+                   const WriteOptions& options = {});
+  absl::Status Merge(Family family, std::string_view key, std::string_view operand,
+                     const WriteOptions& options = {});
+  absl::Status Delete(Family family, std::string_view key, const WriteOptions& options = {});
+  absl::Status SingleDelete(Family family, std::string_view key, const WriteOptions& options = {});
+  absl::Status DeleteRange(Family family, std::string_view begin, std::string_view end,
+                           const WriteOptions& options = {});
+  GetResult Get(Family family, std::string_view key, const ReadOptions& options = {});
+  absl::StatusOr<bool> GetInto(Family family, std::string_view key, std::string& value,
+                               const ReadOptions& options = {});
+  std::vector<GetResult> MultiGet(Family family, std::span<const std::string_view> keys,
+                                  const ReadOptions& options = {});
+  Iterator NewIterator(Family family, const ReadOptions& options = {});
+  absl::StatusOr<RangeSize> ApproximateSize(Family family, std::string_view begin,
+                                            std::optional<std::string_view> end);
+  absl::StatusOr<std::optional<KeyLocation>> Locate(Family family, std::string_view key);
+
+  // Upkeep, of all families
 
   // Stores all earlier writes in tables, durably.
   absl::Status Flush();
   // Flushes, then rewrites every table to free the space of deleted and overwritten records.
-  // Records on the fast tier stay there.
+  // Records on the fast tier stay there, but for those of Placement::kSlow.
   absl::Status CompactAll();
   // Returns once no background work is running or due.
   absl::Status WaitForIdle();
+
+  // Durably makes a database of its own that holds all earlier writes, while others go on. Tables
+  // are hard links where the file system allows, and copies elsewhere. The directories must be
+  // empty or missing, and `slow_dir` is for a database with two tiers only.
+  absl::Status Checkpoint(const std::filesystem::path& fast_dir,
+                          const std::filesystem::path& slow_dir = {});
+
+  // Changes Options::fast_bytes, and remembers it. Records move in the background.
+  absl::Status SetFastBytes(uint64_t fast_bytes);
+
   // Stops background work, syncs the log and releases the locks. Later calls, and those that were
   // waiting, return FailedPrecondition. Closing again repeats the first result.
   absl::Status Close();

@@ -1,6 +1,7 @@
 // The interface through which Updraft does all of its I/O, one instance per tier.
 //
 // The slow tier sees only write-once files: it needs no Rename, and Lock is optional there.
+// Link and ReadMany are optional on both.
 // Every error should name the path and the cause. A missing file or directory is NotFound.
 
 #ifndef UPDRAFT_FILE_SYSTEM_H_
@@ -52,6 +53,16 @@ class DirectoryLock {
   virtual ~DirectoryLock() = default;
 };
 
+enum class LockMode { kExclusive, kShared };
+
+// One read of FileSystem::ReadMany.
+struct ReadRequest {
+  const ReadableFile* file = nullptr;  // Opened by the file system that is asked.
+  uint64_t offset = 0;
+  std::span<char> buffer;
+  absl::StatusOr<size_t> result = 0;  // What ReadableFile::Read would return.
+};
+
 struct FileInfo {
   std::string name;  // Without its directory.
   uint64_t bytes = 0;
@@ -79,13 +90,23 @@ class FileSystem {
   virtual absl::StatusOr<std::vector<FileInfo>> List(const std::filesystem::path& directory) = 0;
   // Makes earlier creations, renames and deletions in the directory survive a power loss.
   virtual absl::Status SyncDirectory(const std::filesystem::path& directory) = 0;
-  // Excludes every other holder, in this process or another, without waiting. Returns
-  // FailedPrecondition if the lock is held, and Unimplemented if there are no locks.
+  // Excludes every other holder, in this process or another, unless both are kShared. It does not
+  // wait: it returns FailedPrecondition if the lock is held, and Unimplemented if there are none.
   virtual absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(
-      const std::filesystem::path& directory) = 0;
+      const std::filesystem::path& directory, LockMode mode) = 0;
+
+  // Gives a finished file a second name. After any error, a checkpoint copies the file instead.
+  virtual absl::Status Link(const std::filesystem::path& /*from*/,
+                            const std::filesystem::path& /*to*/) {
+    return absl::UnimplementedError("no hard links");
+  }
+
+  // Makes all of the reads at once, and sets their results. If it returns false it has made none,
+  // and Updraft overlaps them with threads instead.
+  virtual bool ReadMany(std::span<ReadRequest> /*requests*/) { return false; }
 };
 
-// The operating system's files.
+// The operating system's files. Its ReadMany uses io_uring where the kernel allows it.
 std::shared_ptr<FileSystem> DefaultFileSystem();
 
 }  // namespace updraft

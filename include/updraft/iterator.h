@@ -12,8 +12,9 @@ namespace engine {
 class VisibleRecords;
 }
 
-// Walks one fixed state of the database in bytewise key order. It starts unpositioned. Used by one
-// thread at a time. It may outlive the database, and may then stop with an error.
+// Walks one fixed state of a family in bytewise key order, as if it held only the keys within the
+// bounds of its ReadOptions. It starts unpositioned. Used by one thread at a time. It may outlive
+// the database, and may then stop with an error.
 //
 // It keeps the files of its state on disk, on top of Options::fast_bytes.
 class Iterator {

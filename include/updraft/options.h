@@ -1,22 +1,32 @@
 #ifndef UPDRAFT_OPTIONS_H_
 #define UPDRAFT_OPTIONS_H_
 
+#include <absl/status/statusor.h>
+#include <updraft/family.h>
 #include <updraft/file_system.h>
 #include <updraft/snapshot.h>
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <map>
 #include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
 
 namespace updraft {
 
+enum class LogLevel { kDebug, kInfo, kWarning, kError };
+
 struct Options {
   // Both are created if the database is new. Leave `slow_dir` empty for a one-tier database.
+  // Setting it later adds the slow tier, for good.
   std::filesystem::path fast_dir;
   std::filesystem::path slow_dir;
 
   // The budget for every file under `fast_dir`: at least 1 MiB. Required with two tiers, and
-  // unused with one.
+  // unused with one. It may change between openings, and by DB::SetFastBytes.
   uint64_t fast_bytes = 0;
 
   // One limit for memtables, caches, indexes, filters and heat tracking: at least 1 MiB.
@@ -25,6 +35,27 @@ struct Options {
   // Keeps tables out of the page cache. A tier without direct I/O falls back to buffered I/O,
   // which TierStats::direct_io reports.
   bool direct_io = true;
+
+  // The FamilyOptions of the default family.
+  std::shared_ptr<const MergeOperator> merge_operator;
+  std::shared_ptr<const CompactionFilter> compaction_filter;
+  Placement placement = Placement::kAutomatic;
+
+  // The other families, by name. Those that are missing are created. One that exists but is not
+  // listed opens with its last placement, its merge operator if that is built in, and no filter.
+  std::map<std::string, FamilyOptions> families;
+
+  // If false, Open returns NotFound where there is no database.
+  bool create_if_missing = true;
+
+  // Changes no file and leaves no heat. Writes return FailedPrecondition. Read-only openings may
+  // share a database with each other, but not with a writer.
+  bool read_only = false;
+
+  // Told of recovery, stalls and failures, and at kDebug of flushes and compactions. A message is
+  // one line of printable ASCII. It is called from any thread, one call at a time, and must not
+  // call the database.
+  std::function<void(LogLevel level, std::string_view message)> log;
 
   // Null means DefaultFileSystem().
   std::shared_ptr<FileSystem> fast_file_system;
@@ -40,6 +71,11 @@ struct Options {
   Experiments experiments;
 };
 
+// The options that the database in `fast_dir` remembers: its slow directory, its fast budget, and
+// its families with their placements and built-in merge operators. NotFound if there is none.
+absl::StatusOr<Options> ReadStoredOptions(const std::filesystem::path& fast_dir,
+                                          std::shared_ptr<FileSystem> fast_file_system = nullptr);
+
 struct WriteOptions {
   // Every acknowledged write survives a crash of the process. With `sync`, this write and all
   // before it also survive a power loss.
@@ -48,6 +84,20 @@ struct WriteOptions {
 
 struct ReadOptions {
   Snapshot snapshot;
+
+  // If false, the read makes no record hot and adds no block to the cache: for backups and batch
+  // jobs.
+  bool leave_heat = true;
+
+  // An iterator shows only the keys that are at or after `lower_bound`, before `upper_bound`, and
+  // start with `prefix`. Other reads ignore these.
+  std::optional<std::string> lower_bound;
+  std::optional<std::string> upper_bound;
+  std::string prefix;
+
+  // How much an iterator reads at a time from each level, going forward, up to a sixteenth of
+  // Options::memory_bytes. With 0, reads start at one block and grow as the scan goes on.
+  size_t readahead_bytes = 0;
 };
 
 }  // namespace updraft

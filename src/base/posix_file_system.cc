@@ -11,6 +11,7 @@
 #include <system_error>
 
 #include "base/status.h"
+#include "base/uring_reader.h"
 
 namespace updraft {
 namespace {
@@ -106,6 +107,8 @@ class PosixReadableFile final : public ReadableFile {
     }
     return done;
   }
+
+  int fd() const { return file_.fd(); }
 
  private:
   const Descriptor file_;
@@ -222,9 +225,11 @@ class PosixFileSystem final : public FileSystem {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const fs::path& directory) override {
+  absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const fs::path& directory,
+                                                      LockMode mode) override {
     UPDRAFT_ASSIGN_OR_RETURN(Descriptor opened, OpenDirectory(directory));
-    if (RetryIfInterrupted([&] { return flock(opened.fd(), LOCK_EX | LOCK_NB); }) == 0) {
+    const int operation = (mode == LockMode::kShared ? LOCK_SH : LOCK_EX) | LOCK_NB;
+    if (RetryIfInterrupted([&] { return flock(opened.fd(), operation); }) == 0) {
       return std::make_unique<PosixDirectoryLock>(std::move(opened));
     }
     if (errno == EWOULDBLOCK) {
@@ -239,10 +244,33 @@ class PosixFileSystem final : public FileSystem {
     return opened.LastError("lock");
   }
 
+  absl::Status Link(const fs::path& from, const fs::path& to) override {
+    return link(from.c_str(), to.c_str()) == 0 ? absl::OkStatus() : IoError("link", from, errno);
+  }
+
+  bool ReadMany(std::span<ReadRequest> requests) override {
+    std::vector<base::UringReader::Read> reads;
+    reads.reserve(requests.size());
+    for (const ReadRequest& request : requests) {
+      const auto* const file = dynamic_cast<const PosixReadableFile*>(request.file);
+      if (file == nullptr) return false;  // A wrapper has passed on files of its own.
+      reads.push_back({file->fd(), request.offset, request.buffer});
+    }
+    if (!uring_.Perform(reads)) return false;
+    for (size_t i = 0; i < requests.size(); ++i) {
+      ReadRequest& request = requests[i];
+      request.result = reads[i].filled ? request.buffer.size()
+                                       : request.file->Read(request.offset, request.buffer);
+    }
+    return true;
+  }
+
  private:
   static absl::StatusOr<Descriptor> OpenDirectory(const fs::path& directory) {
     return Descriptor::Open(directory, O_RDONLY | O_DIRECTORY, "open directory");
   }
+
+  base::UringReader uring_;
 };
 
 }  // namespace

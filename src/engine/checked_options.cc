@@ -4,18 +4,14 @@
 
 #include <algorithm>
 
+#include "engine/family_catalog.h"
+
 namespace updraft::engine {
 namespace {
 
 namespace fs = std::filesystem;
 
 constexpr uint64_t kMinBytes = uint64_t{1} << 20;
-
-absl::Status CheckBudget(std::string_view name, uint64_t bytes) {
-  if (bytes >= kMinBytes) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      fmt::format("{} is {}, and must be at least {} (1 MiB)", name, bytes, kMinBytes));
-}
 
 // So that a later change of the working directory does no harm.
 absl::Status MakeAbsolute(std::string_view name, fs::path& path) {
@@ -40,7 +36,24 @@ bool IsWithin(const fs::path& inner, const fs::path& outer) {
   return std::mismatch(outer.begin(), outer.end(), inner.begin(), inner.end()).first == outer.end();
 }
 
+// As if the database were new, so that no directory is made for options that cannot work.
+absl::Status CheckFamilies(Options options) {
+  if (options.families.contains(std::string(kDefaultFamilyName))) {
+    return absl::InvalidArgumentError(
+        "families lists the default family, whose options are members of Options itself");
+  }
+  options.read_only = false;
+  lsm::ManifestState empty;
+  return ReconcileFamilies(options, empty).status();
+}
+
 }  // namespace
+
+absl::Status CheckBudget(std::string_view name, uint64_t bytes) {
+  if (bytes >= kMinBytes) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      fmt::format("{} is {}, and must be at least {} (1 MiB)", name, bytes, kMinBytes));
+}
 
 absl::StatusOr<Options> CheckOptions(Options options) {
   if (options.fast_dir.empty()) return absl::InvalidArgumentError("fast_dir is not set");
@@ -55,6 +68,7 @@ absl::StatusOr<Options> CheckOptions(Options options) {
                       options.slow_dir.native(), options.fast_dir.native()));
     }
   }
+  UPDRAFT_RETURN_IF_ERROR(CheckFamilies(options));
   if (options.fast_file_system == nullptr) options.fast_file_system = DefaultFileSystem();
   if (options.slow_file_system == nullptr) options.slow_file_system = DefaultFileSystem();
   return options;

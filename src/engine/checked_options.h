@@ -10,6 +10,8 @@ namespace updraft::engine {
 // The options with absolute paths and with both file systems set, or why they cannot work.
 absl::StatusOr<Options> CheckOptions(Options options);
 
+absl::Status CheckBudget(std::string_view name, uint64_t bytes);
+
 }  // namespace updraft::engine
 
 #endif  // UPDRAFT_ENGINE_CHECKED_OPTIONS_H_

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/batch_format.h"
-
 namespace updraft::engine {
 namespace {
 
@@ -13,12 +11,10 @@ constexpr uint64_t kMaxGroupBytes = uint64_t{256} << 10;
 
 Committer::Committer(const Parts& parts)
     : parts_(parts),
-      queue_(std::min(parts.memtable_bytes / 8, kMaxGroupBytes),
+      queue_(std::min(parts.budget.memtable_bytes() / 8, kMaxGroupBytes),
              [this](std::span<const std::string_view> batches, bool sync) {
                return Commit(batches, sync);
-             }) {
-  StartMemtable();
-}
+             }) {}
 
 absl::Status Committer::Commit(std::span<const std::string_view> batches, bool sync) {
   uint64_t bytes = 0;
@@ -29,23 +25,40 @@ absl::Status Committer::Commit(std::span<const std::string_view> batches, bool s
 
   const std::lock_guard lock(mutex_);
   UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
-  lsm::Sequence sequence = parts_.views.last_sequence();
-  if (bytes > 0) UPDRAFT_RETURN_IF_ERROR(NoteLogResult(parts_.log.Append(sequence + 1, batches)));
-  if (sync) UPDRAFT_RETURN_IF_ERROR(NoteLogResult(parts_.log.Sync()));
-  for (const std::string_view batch : batches) {
-    const std::optional<lsm::Sequence> last = ApplyOperations(batch, sequence, *active_);
-    UPDRAFT_CHECK(last.has_value());
-    sequence = *last;
+  const uint64_t wall_millis = parts_.clock.WallMillis();
+  if (bytes > 0) {
+    const lsm::Sequence first_sequence = parts_.views.last_sequence() + 1;
+    UPDRAFT_RETURN_IF_ERROR(NoteLogResult(parts_.log.Append(first_sequence, wall_millis, batches)));
   }
-  parts_.views.Publish(sequence);
+  if (sync) UPDRAFT_RETURN_IF_ERROR(NoteLogResult(parts_.log.Sync()));
+  const bool is_well_formed = parts_.memtables.Apply(batches, wall_millis);
+  UPDRAFT_CHECK(is_well_formed);
+  committed_bytes_.Add(bytes);
 
-  // Overwrites of long keys fill the log sooner than the memtable.
-  if (std::max(active_->memory_bytes(), parts_.log.file_bytes()) >= parts_.memtable_bytes) {
+  // Overwrites of long keys fill the log sooner than the memtables.
+  const uint64_t limit_bytes = parts_.budget.memtable_bytes();
+  if (parts_.memtables.IsFull(limit_bytes) || parts_.log.file_bytes() >= limit_bytes) {
     // These writes have succeeded. A failure to seal is latched for the next.
-    parts_.throttle.CountAsStop([this] { return parts_.flusher.WaitForSealed(); }).IgnoreError();
+    parts_.throttle.WaitForFlush([this] { return parts_.flusher.WaitForSealed(); }).IgnoreError();
     SealLocked().IgnoreError();
   }
   return absl::OkStatus();
+}
+
+absl::Status Committer::Sync() {
+  const std::lock_guard lock(mutex_);
+  UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
+  return NoteLogResult(parts_.log.Sync());
+}
+
+void Committer::AddFamily(lsm::TreeId family, uint64_t expected_bytes) {
+  const std::lock_guard lock(mutex_);
+  parts_.memtables.AddFamily(family, expected_bytes);
+}
+
+void Committer::RemoveFamily(lsm::TreeId family) {
+  const std::lock_guard lock(mutex_);
+  parts_.memtables.RemoveFamily(family);
 }
 
 absl::Status Committer::Seal() {
@@ -55,20 +68,13 @@ absl::Status Committer::Seal() {
 
 absl::Status Committer::SealLocked() {
   UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
-  if (active_->empty()) return absl::OkStatus();
+  if (parts_.memtables.empty()) return absl::OkStatus();
   UPDRAFT_RETURN_IF_ERROR(parts_.flusher.WaitForSealed());
   // If no new log can be made, the current one is still whole.
   UPDRAFT_RETURN_IF_ERROR(parts_.health.Note(parts_.log.Start(parts_.log.number() + 1)));
-  StartMemtable();
-  parts_.flusher.FlushSealed({parts_.log.number(), parts_.views.last_sequence()});
+  parts_.flusher.FlushSealed(parts_.memtables.Seal(parts_.budget.memtable_bytes()),
+                             parts_.log.number());
   return absl::OkStatus();
-}
-
-void Committer::StartMemtable() {
-  active_ = std::make_shared<lsm::Memtable>(parts_.memtable_bytes, parts_.caches.budget);
-  parts_.views.Update(
-      [this](ReadView& view) { view.sealed = std::exchange(view.active, active_); });
-  parts_.caches.blocks.Trim();
 }
 
 absl::Status Committer::NoteLogResult(absl::Status status) {

@@ -7,42 +7,49 @@
 
 namespace updraft::engine {
 
-// The write path: into the log, into the active memtable, and then into readers' sight.
+// The write path: into the log, into the active memtables, and then into readers' sight.
 // Thread-safe.
 class Committer {
  public:
   struct Parts {
     WriteLog& log;
-    ViewSlot& views;
+    const Views& views;
+    ActiveMemtables& memtables;  // Nobody else may use them once writes have begun.
     Flusher& flusher;
     WriteThrottle& throttle;
     Health& health;
-    lsm::Caches& caches;
-    uint64_t memtable_bytes;
+    const tier::FastBudget& budget;
+    base::Clock& clock;
   };
 
-  // Publishes the first active memtable.
   explicit Committer(const Parts& parts);
 
   absl::Status Write(std::string_view operations, bool sync) {
     return queue_.Submit(operations, sync);
   }
 
-  // Hands the active memtable, unless it is empty, to the flusher.
+  // Of the writes that have returned. Unlike a write, it is not held back by the throttle.
+  absl::Status Sync();
+
+  void AddFamily(lsm::TreeId family, uint64_t expected_bytes);
+  void RemoveFamily(lsm::TreeId family);
+
+  // Hands the active memtables, unless they are empty, to the flusher.
   absl::Status Seal();
 
   // Waits for the write under way, and syncs the log. The database must be marked as closed first.
   absl::Status Close();
 
+  uint64_t committed_bytes() const { return committed_bytes_.value(); }
+
  private:
   absl::Status Commit(std::span<const std::string_view> batches, bool sync);
   absl::Status SealLocked();
   absl::Status NoteLogResult(absl::Status status);
-  void StartMemtable();
 
   const Parts parts_;
-  std::mutex mutex_;  // For the log and the members below.
-  std::shared_ptr<lsm::Memtable> active_;
+  base::Counter committed_bytes_;
+  std::mutex mutex_;  // For the log, the memtables and the members below.
   bool log_failed_ = false;
   CommitQueue queue_;
 };

@@ -1,10 +1,12 @@
 #include "engine/directory.h"
 
+#include <fmt/core.h>
+
 #include "base/aligned_buffer.h"
 #include "base/file_names.h"
 #include "engine/write_log.h"
 #include "lsm/manifest.h"
-#include "ralt/ralt.h"
+#include "ralt/saved_heat.h"
 
 namespace updraft::engine {
 namespace {
@@ -21,11 +23,21 @@ void AddIfNumbered(const FileInfo& file, std::string_view suffix, Inventory::Num
 
 }  // namespace
 
+std::string NewDatabaseId() {
+  return fmt::format("{:016x}{:016x}", base::RandomSeed(), base::RandomSeed());
+}
+
+absl::StatusOr<std::unique_ptr<DirectoryLock>> Directory::LockIfPossible(LockMode mode) const {
+  absl::StatusOr<std::unique_ptr<DirectoryLock>> lock = file_system->Lock(path, mode);
+  if (absl::IsUnimplemented(lock.status())) return nullptr;
+  return lock;
+}
+
 absl::StatusOr<Inventory> Directory::TakeInventory() const {
   const absl::StatusOr<std::vector<FileInfo>> files = file_system->List(path);
   if (absl::IsNotFound(files.status())) return Inventory();
   UPDRAFT_RETURN_IF_ERROR(files.status());
-  Inventory inventory{.exists = true};
+  Inventory inventory{.exists = true, .file_count = files->size()};
   for (const FileInfo& file : *files) {
     if (file.name == lsm::kManifestName) inventory.manifest_bytes = file.bytes;
     if (file.name == kOwnerName) inventory.owner_bytes = file.bytes;

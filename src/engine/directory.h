@@ -24,7 +24,10 @@ struct Inventory {
   Numbered tables;
   Numbered logs;
   Numbered heat_tables;
+  size_t file_count = 0;  // With other people's.
 };
+
+std::string NewDatabaseId();
 
 // The directory of one tier.
 struct Directory {
@@ -33,6 +36,9 @@ struct Directory {
   // The id in the owner file, or nothing if a crash cut that short.
   absl::StatusOr<std::optional<std::string>> ReadOwner(uint64_t file_bytes) const;
   absl::Status WriteOwner(std::string_view database_id) const;
+
+  // Null if the file system has no locks.
+  absl::StatusOr<std::unique_ptr<DirectoryLock>> LockIfPossible(LockMode mode) const;
 
   // Whether the file of that name can be read with direct I/O.
   bool SupportsDirectIo(std::string_view name) const;

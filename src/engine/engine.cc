@@ -1,8 +1,10 @@
 #include "engine/engine.h"
 
-#include "engine/batch_format.h"
+#include "engine/batch_check.h"
 #include "engine/checked_options.h"
+#include "engine/checkpoint.h"
 #include "engine/log_replay.h"
+#include "engine/range_size.h"
 #include "tier/full_compaction.h"
 
 namespace updraft::engine {
@@ -10,22 +12,25 @@ namespace {
 
 using lsm::Device;
 
-constexpr int kCompactionsPerDevice = 2;
+constexpr uint64_t kMemoryPerReadaheadByte = 16;
 
 std::shared_ptr<lsm::Scheduler> NewScheduler(const tier::Sizing& sizing) {
+  constexpr int kThreads = FamilySet::kCompactionsPerDevice;
   // RALT's flush and compaction get threads too, so that they never wait behind the data's.
-  const std::array<int, lsm::kDeviceCount> two_tiers = {kCompactionsPerDevice + 2,
-                                                        kCompactionsPerDevice};
-  const std::array<int, lsm::kDeviceCount> one_tier = {kCompactionsPerDevice, 0};
+  const std::array<int, lsm::kDeviceCount> two_tiers = {kThreads + 2, kThreads};
+  const std::array<int, lsm::kDeviceCount> one_tier = {kThreads, 0};
   return std::make_shared<lsm::ThreadScheduler>(sizing.tiered ? two_tiers : one_tier);
 }
 
-TierStats StatsOf(Device device, const lsm::Version& version, lsm::TableStore& store) {
-  return {.tables = version.OfDevice(device).tables,
-          .table_bytes = version.OfDevice(device).file_bytes,
-          .bytes_read = store.traffic(device).bytes_read.value(),
-          .bytes_written = store.traffic(device).bytes_written.value(),
-          .direct_io = store.volume(device).mode == IoMode::kDirect};
+// `other_bytes` were written to the device outside of data tables.
+void AddTraffic(lsm::TableStore& store, Device device, uint64_t other_bytes, uint64_t user_bytes,
+                TierStats& tier) {
+  tier.bytes_read = store.traffic(device).bytes_read.value();
+  tier.bytes_written = store.traffic(device).bytes_written.value();
+  tier.direct_io = store.volume(device).mode == IoMode::kDirect;
+  if (user_bytes == 0) return;
+  tier.write_amplification =
+      static_cast<double>(tier.bytes_written + other_bytes) / static_cast<double>(user_bytes);
 }
 
 }  // namespace
@@ -42,92 +47,199 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const Options& options, Run
   std::unique_ptr<Engine> engine(
       new Engine(checked, sizing, std::move(runtime), std::move(storage)));
   UPDRAFT_RETURN_IF_ERROR(engine->Recover());
+  engine->LogOpening(checked);
   return engine;
 }
 
 Engine::Engine(const Options& options, const tier::Sizing& sizing, Runtime runtime, Storage storage)
-    : sizing_(sizing),
+    : read_only_(options.read_only),
       runtime_(std::move(runtime)),
+      logger_(options.log),
       storage_(std::move(storage)),
+      token_(base::Hash(storage_.database_id) | 1),
       slow_deleter_(*runtime_.scheduler, Device::kSlow, lsm::Priority::kBookkeeping,
                     [this] { storage_.store->DeleteQueued(); }),
-      hot_set_(sizing.tiered ? NewHotSet(options) : nullptr),
-      promoter_(sizing.tiered
-                    ? std::make_unique<tier::Promoter>(*hot_set_, sizing.promotion_flush_bytes)
-                    : nullptr),
-      placement_(sizing, hot_set_.get(), [this] { return snapshots_->Sequences(); }),
-      tree_(TreeParts(), std::move(storage_.version)),
+      health_(logger_, read_only_),
+      hot_set_(sizing.tiered ? NewHotSet(options, sizing) : nullptr),
+      budget_(sizing, hot_set_.get()),
+      families_({storage_.store, storage_.manifest.get(), *runtime_.scheduler, *runtime_.clock,
+                 logger_, health_, views_, *snapshots_, hot_set_.get(), budget_}),
+      memtables_(views_, storage_.store->caches()),
       log_(storage_.store->volume(Device::kFast)),
-      flusher_({tree_, views_, log_, *snapshots_, placement_, promoter_.get(), health_},
+      flusher_({families_, views_, log_, storage_.manifest.get(), *storage_.store, budget_,
+                hot_set_.get(), health_, logger_},
                *runtime_.scheduler),
-      throttle_([this] { return placement_.WritePressure(*tree_.current()); }, *runtime_.clock,
-                health_),
-      committer_({log_, views_, flusher_, throttle_, health_, storage_.store->caches(),
-                  sizing.memtable_bytes}),
-      reader_(hot_set_.get(), promoter_.get(), [this] { flusher_.WakeForPromotion(); }) {
-  views_.Update([this](ReadView& view) { view.version = tree_.current(); });
+      throttle_(budget_, *runtime_.clock, health_, logger_),
+      committer_(
+          {log_, views_, memtables_, flusher_, throttle_, health_, budget_, *runtime_.clock}),
+      reader_(budget_, [this] { flusher_.WakeForPromotion(); }) {
   storage_.store->QueueSlowDeletions([this] { slow_deleter_.Wake(); });
-}
-
-std::unique_ptr<tier::HotSet> Engine::NewHotSet(const Options& options) {
-  const std::shared_ptr<lsm::Caches>& caches = storage_.store->shared_caches();
-  // Not make_unique: the members cannot be moved into place.
-  return std::unique_ptr<tier::HotSet>(
-      new tier::HotSet{options.experiments,
-                       ralt::Ralt(sizing_.ralt, storage_.store->volume(Device::kFast), caches,
-                                  *runtime_.scheduler, [this] { tree_.ScheduleCompactions(); }),
-                       tier::PromotionCache(2 * sizing_.promotion_flush_bytes,
-                                            storage_.log_position.last_sequence, caches->budget)});
-}
-
-lsm::Tree::Parts Engine::TreeParts() {
-  return {.store = storage_.store,
-          .scheduler = *runtime_.scheduler,
-          .policy = placement_,
-          .manifest = storage_.manifest.get(),
-          .max_compactions = {kCompactionsPerDevice, kCompactionsPerDevice},
-          .on_version =
-              [this](const std::shared_ptr<const lsm::Version>& version) {
-                views_.Update([&version](ReadView& view) { view.version = version; });
-              },
-          .on_failure = [this](const absl::Status& status) { health_.Note(status).IgnoreError(); }};
-}
-
-absl::Status Engine::Recover() {
-  const lsm::Volume& volume = storage_.store->volume(Device::kFast);
-  UPDRAFT_ASSIGN_OR_RETURN(const ReplayResult replayed,
-                           ReplayLogs({volume, storage_.logs, storage_.log_position,
-                                       sizing_.memtable_bytes, storage_.store->caches().budget},
-                                      tree_));
-  views_.Publish(replayed.last_sequence);
-
-  UPDRAFT_RETURN_IF_ERROR(
-      log_.Start(storage_.logs.empty() ? 1 : storage_.logs.rbegin()->first + 1));
-  UPDRAFT_RETURN_IF_ERROR(log_.SyncDirectory());
-  const lsm::Edit edit{.log_position = lsm::LogPosition{log_.number(), replayed.last_sequence}};
-  UPDRAFT_RETURN_IF_ERROR(storage_.manifest->Record(edit, storage_.store->next_number()));
-  for (const auto& [number, bytes] : storage_.logs) {
-    volume.file_system->DeleteFile(LogFileId(volume.directory, number).path).IgnoreError();
+  views_.Publish(storage_.log_position.last_sequence);
+  std::vector<StoredFamily> stored_families = std::exchange(storage_.families, {});
+  for (StoredFamily& stored : stored_families) {
+    FamilySet::Member family = families_.Open(std::move(stored));
+    memtables_.AddFamily(family->entry.id, sizing.memtable_bytes / stored_families.size());
+    families_.List(std::move(family));
   }
-  torn_log_bytes_ = replayed.torn_bytes;
-  tree_.ScheduleCompactions();
+}
+
+std::unique_ptr<tier::HotSet> Engine::NewHotSet(const Options& options,
+                                                const tier::Sizing& sizing) {
+  const auto on_resize = [this] {
+    budget_.NoteHeatResized();
+    families_.ScheduleCompactions();
+  };
+  // Not make_unique: the members cannot be moved into place.
+  return std::unique_ptr<tier::HotSet>(new tier::HotSet{
+      options.experiments,
+      ralt::Ralt(sizing.HeatConfig(sizing.fast_bytes), storage_.store->volume(Device::kFast),
+                 storage_.store->shared_caches(), *runtime_.scheduler, on_resize, read_only_)});
+}
+
+// A read-only opening keeps in its memtables what a writer would flush.
+absl::Status Engine::Recover() {
+  const auto flush_if_full = [this] {
+    return memtables_.IsFull(budget_.memtable_bytes()) ? FlushRecovered() : absl::OkStatus();
+  };
+  UPDRAFT_ASSIGN_OR_RETURN(
+      torn_log_bytes_,
+      ReplayLogs({storage_.store->volume(Device::kFast), storage_.logs,
+                  storage_.log_position.first_needed_log, views_, memtables_, flush_if_full}));
+  UPDRAFT_RETURN_IF_ERROR(FlushRecovered());
+  if (!read_only_) UPDRAFT_RETURN_IF_ERROR(StartLog());
+  budget_.Resize(budget_.sizing());
+  families_.ScheduleCompactions();
   return absl::OkStatus();
 }
 
+absl::Status Engine::FlushRecovered() {
+  if (read_only_ || memtables_.empty()) return absl::OkStatus();
+  return flusher_.FlushNow(memtables_.Seal(budget_.memtable_bytes()),
+                           storage_.log_position.first_needed_log);
+}
+
+absl::Status Engine::StartLog() {
+  UPDRAFT_RETURN_IF_ERROR(
+      log_.Start(storage_.logs.empty() ? 1 : storage_.logs.rbegin()->first + 1));
+  UPDRAFT_RETURN_IF_ERROR(log_.SyncDirectory());
+  UPDRAFT_RETURN_IF_ERROR(storage_.manifest->Record(
+      lsm::ManifestEdit().SetLogPosition({log_.number(), views_.last_sequence()})));
+  const lsm::Volume& volume = storage_.store->volume(Device::kFast);
+  for (const auto& [number, bytes] : storage_.logs) {
+    volume.file_system->DeleteFile(LogFileId(volume.directory, number).path).IgnoreError();
+  }
+  has_log_ = true;
+  return absl::OkStatus();
+}
+
+void Engine::LogOpening(const Options& options) {
+  logger_.Log(LogLevel::kInfo, "opened {}, and recovered {} writes from the log",
+              options.fast_dir.native(),
+              views_.last_sequence() - storage_.log_position.last_sequence);
+  if (torn_log_bytes_ > 0) {
+    logger_.Log(LogLevel::kWarning, "dropped {} bytes at the end of the log, torn by a crash",
+                torn_log_bytes_);
+  }
+  for (const Device device : {Device::kFast, Device::kSlow}) {
+    const lsm::Volume& volume = storage_.store->volume(device);
+    if (!options.direct_io || volume.directory.empty() || volume.mode == IoMode::kDirect) continue;
+    logger_.Log(LogLevel::kWarning, "{} has no direct I/O, so its tables use the page cache",
+                volume.directory.native());
+  }
+}
+
 absl::Status Engine::Write(const WriteBatch& batch, const WriteOptions& options) {
-  UPDRAFT_RETURN_IF_ERROR(BatchAccess::Refusal(batch));
+  UPDRAFT_RETURN_IF_ERROR(health_.status());
+  UPDRAFT_RETURN_IF_ERROR(CheckBatch(batch, token_, views_));
   return committer_.Write(BatchAccess::Operations(batch), options.sync);
 }
 
-absl::StatusOr<PinnedView> Engine::Pin(const ReadOptions& options) const {
+absl::StatusOr<PinnedView> Engine::Pin(Family family, const Snapshot& snapshot) const {
   if (health_.closed()) return base::ClosedError();
-  return snapshots_->Pin(views_, options.snapshot);
+  const uint64_t database = FamilyAccess::Database(family);
+  if (database != 0 && database != token_) return ForeignFamilyError();
+  PinnedView pinned = views_.Pin(FamilyAccess::Id(family));
+  if (pinned.view == nullptr) return DroppedFamilyError();
+  UPDRAFT_RETURN_IF_ERROR(snapshots_->Rewind(pinned, snapshot));
+  return pinned;
 }
 
-absl::StatusOr<std::optional<std::string>> Engine::Get(std::string_view key,
-                                                       const ReadOptions& options) {
-  UPDRAFT_ASSIGN_OR_RETURN(PinnedView pinned, Pin(options));
-  return reader_.Get(key, std::move(pinned));
+PointReader::Request Engine::RequestOf(PinnedView pinned, const ReadOptions& options) const {
+  return {std::move(pinned), options.leave_heat && !read_only_, options.leave_heat};
+}
+
+absl::StatusOr<bool> Engine::Get(Family family, std::string_view key, std::string& value,
+                                 const ReadOptions& options) {
+  UPDRAFT_ASSIGN_OR_RETURN(PinnedView pinned, Pin(family, options.snapshot));
+  return reader_.Get(key, value, RequestOf(std::move(pinned), options));
+}
+
+std::vector<GetResult> Engine::MultiGet(Family family, std::span<const std::string_view> keys,
+                                        const ReadOptions& options) {
+  absl::StatusOr<PinnedView> pinned = Pin(family, options.snapshot);
+  if (pinned.ok()) return reader_.MultiGet(keys, RequestOf(*std::move(pinned), options));
+  std::vector<GetResult> refusals(keys.size(), pinned.status());
+  return refusals;
+}
+
+std::unique_ptr<VisibleRecords> Engine::Scan(Family family, const ReadOptions& options) const {
+  const uint64_t memory_bytes = storage_.store->caches().budget->limit_bytes();
+  return std::make_unique<VisibleRecords>(Pin(family, options.snapshot), options,
+                                          memory_bytes / kMemoryPerReadaheadByte);
+}
+
+absl::StatusOr<RangeSize> Engine::ApproximateSize(Family family, std::string_view begin,
+                                                  std::optional<std::string_view> end) const {
+  UPDRAFT_ASSIGN_OR_RETURN(const PinnedView pinned, Pin(family, {}));
+  return SizeOfRange(*pinned.view, begin, end);
+}
+
+absl::StatusOr<std::optional<KeyLocation>> Engine::Locate(Family family, std::string_view key) {
+  UPDRAFT_ASSIGN_OR_RETURN(PinnedView pinned, Pin(family, {}));
+  return reader_.Locate(key, std::move(pinned));
+}
+
+// The family is listed last, so that no write can name it before it has a memtable.
+absl::StatusOr<Family> Engine::CreateFamily(std::string_view name, const FamilyOptions& options) {
+  const std::lock_guard lock(settings_mutex_);
+  UPDRAFT_RETURN_IF_ERROR(health_.status());
+  UPDRAFT_ASSIGN_OR_RETURN(FamilySet::Member family, families_.Create(name, options));
+  const lsm::TreeId id = family->entry.id;
+  committer_.AddFamily(id, budget_.memtable_bytes() / (families_.All().size() + 1));
+  families_.List(std::move(family));
+  return FamilyAccess::Make(token_, id);
+}
+
+absl::StatusOr<Family> Engine::GetFamily(std::string_view name) const {
+  if (health_.closed()) return base::ClosedError();
+  const FamilySet::Member family = families_.Find(name);
+  if (family == nullptr) return NoSuchFamilyError(name);
+  return FamilyAccess::Make(token_, family->entry.id);
+}
+
+std::vector<std::string> Engine::ListFamilies() const {
+  std::vector<std::string> names;
+  for (const FamilySet::Member& family : families_.All()) {
+    names.push_back(family->entry.name);
+  }
+  return names;
+}
+
+absl::Status Engine::DropFamily(Family family) {
+  if (FamilyAccess::Database(family) != token_) return ForeignFamilyError();
+  const lsm::TreeId id = FamilyAccess::Id(family);
+  if (id == kDefaultFamilyId) {
+    return absl::InvalidArgumentError("the default family cannot be dropped");
+  }
+  // The drop is durable, so the writes before it must be too.
+  UPDRAFT_RETURN_IF_ERROR(committer_.Sync());
+  const std::lock_guard lock(settings_mutex_);
+  UPDRAFT_RETURN_IF_ERROR(health_.status());
+  const FamilySet::Member member = families_.Find(id);
+  if (member == nullptr) return DroppedFamilyError();
+  UPDRAFT_RETURN_IF_ERROR(families_.Drop(*member));
+  committer_.RemoveFamily(id);
+  return absl::OkStatus();
 }
 
 absl::Status Engine::Flush() {
@@ -139,28 +251,62 @@ absl::Status Engine::Flush() {
 
 absl::Status Engine::CompactAll() {
   UPDRAFT_RETURN_IF_ERROR(Flush());
-  return tier::CompactAll(tree_, placement_);
+  for (const FamilySet::Member& family : families_.All()) {
+    // The error is the database's too, unless the family has been dropped.
+    tier::CompactAll(*family->tree, *family->policy).IgnoreError();
+    UPDRAFT_RETURN_IF_ERROR(health_.status());
+  }
+  return absl::OkStatus();
 }
 
 // In this order, as each part makes work only for those after it.
 absl::Status Engine::WaitForIdle() {
+  if (read_only_ && !health_.closed()) return absl::OkStatus();
   if (hot_set_ != nullptr) hot_set_->ralt.WaitForIdle();
   flusher_.WaitForIdle();
-  absl::Status status = tree_.WaitForIdle();
+  absl::Status status = families_.WaitForIdle();
   slow_deleter_.WaitForIdle();
-  UPDRAFT_RETURN_IF_ERROR(health_.status());
   return status;
+}
+
+absl::Status Engine::Checkpoint(const std::filesystem::path& fast_dir,
+                                const std::filesystem::path& slow_dir) {
+  UPDRAFT_RETURN_IF_ERROR(Flush());
+  UPDRAFT_RETURN_IF_ERROR(WriteCheckpoint({families_, *storage_.manifest, *storage_.store, health_},
+                                          fast_dir, slow_dir));
+  logger_.Log(LogLevel::kInfo, "made a checkpoint in {}", fast_dir.native());
+  return absl::OkStatus();
+}
+
+absl::Status Engine::SetFastBytes(uint64_t fast_bytes) {
+  const std::lock_guard lock(settings_mutex_);
+  UPDRAFT_RETURN_IF_ERROR(health_.status());
+  if (hot_set_ == nullptr) {
+    return absl::FailedPreconditionError("the database has one tier, and so no fast budget");
+  }
+  UPDRAFT_RETURN_IF_ERROR(CheckBudget("fast_bytes", fast_bytes));
+  lsm::Identity identity = storage_.manifest->Header().identity;
+  identity.fast_bytes = fast_bytes;
+  UPDRAFT_RETURN_IF_ERROR(
+      health_.Note(storage_.manifest->Record(lsm::ManifestEdit().SetIdentity(identity))));
+  budget_.Resize(tier::Sizing::ForTwoTiers(budget_.sizing().memory_bytes, fast_bytes));
+  families_.ScheduleCompactions();
+  logger_.Log(LogLevel::kInfo, "the fast budget is now {} bytes", fast_bytes);
+  return absl::OkStatus();
 }
 
 absl::Status Engine::Close() {
   const std::lock_guard lock(close_mutex_);
   if (close_result_) return *close_result_;
   health_.Close();
-  tree_.Stop();
+  families_.Stop();
   flusher_.Stop();
+  // A change of settings that is under way may have waited for those two. No other will begin.
+  const std::lock_guard settings_lock(settings_mutex_);
+  families_.Stop();
   if (hot_set_ != nullptr) hot_set_->ralt.Close();
   close_result_ = health_.failure();
-  if (torn_log_bytes_) close_result_->Update(committer_.Close());
+  if (has_log_) close_result_->Update(committer_.Close());
   slow_deleter_.Stop();
   storage_.store->Close();
   storage_.locks.clear();
@@ -168,19 +314,23 @@ absl::Status Engine::Close() {
 }
 
 Stats Engine::GetStats() const {
-  Stats stats;
+  Stats stats{.fast_budget_bytes = budget_.sizing().fast_bytes,
+              .user_bytes_written = committer_.committed_bytes(),
+              .flushes = flusher_.flush_count(),
+              .torn_log_bytes = torn_log_bytes_};
   reader_.AddTo(stats);
-  const std::shared_ptr<const lsm::Version> version = tree_.current();
-  stats.fast = StatsOf(Device::kFast, *version, *storage_.store);
-  stats.slow = StatsOf(Device::kSlow, *version, *storage_.store);
-  if (hot_set_ != nullptr) hot_set_->AddTo(stats);
-  stats.flushes = flusher_.flush_count();
-  stats.compactions = tree_.compaction_count();
-  stats.write_delay_micros = throttle_.delay_micros();
-  stats.write_stop_micros = throttle_.stop_micros();
+  families_.AddTo(stats);
+  throttle_.AddTo(stats);
+  uint64_t other_fast_bytes = log_.bytes_written();
+  if (hot_set_ != nullptr) {
+    hot_set_->AddTo(stats);
+    other_fast_bytes += hot_set_->ralt.bytes_written();
+  }
+  AddTraffic(*storage_.store, Device::kFast, other_fast_bytes, stats.user_bytes_written,
+             stats.fast);
+  AddTraffic(*storage_.store, Device::kSlow, 0, stats.user_bytes_written, stats.slow);
   const lsm::Caches& caches = storage_.store->caches();
   stats.memory_bytes = caches.budget->charged_bytes() + caches.blocks.memory_bytes();
-  stats.torn_log_bytes = torn_log_bytes_.value_or(0);
   return stats;
 }
 

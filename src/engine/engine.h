@@ -3,13 +3,11 @@
 #ifndef UPDRAFT_ENGINE_ENGINE_H_
 #define UPDRAFT_ENGINE_ENGINE_H_
 
-#include <updraft/options.h>
-#include <updraft/stats.h>
-#include <updraft/write_batch.h>
+#include <updraft/db.h>
 
 #include "engine/committer.h"
 #include "engine/point_reader.h"
-#include "engine/storage.h"
+#include "engine/visible_records.h"
 
 namespace updraft::engine {
 
@@ -26,13 +24,28 @@ class Engine {
   ~Engine() { Close().IgnoreError(); }
 
   absl::Status Write(const WriteBatch& batch, const WriteOptions& options);
-  absl::StatusOr<std::optional<std::string>> Get(std::string_view key, const ReadOptions& options);
-  absl::StatusOr<PinnedView> Pin(const ReadOptions& options) const;
+
+  absl::StatusOr<bool> Get(Family family, std::string_view key, std::string& value,
+                           const ReadOptions& options);
+  std::vector<GetResult> MultiGet(Family family, std::span<const std::string_view> keys,
+                                  const ReadOptions& options);
+  std::unique_ptr<VisibleRecords> Scan(Family family, const ReadOptions& options) const;
+  absl::StatusOr<RangeSize> ApproximateSize(Family family, std::string_view begin,
+                                            std::optional<std::string_view> end) const;
+  absl::StatusOr<std::optional<KeyLocation>> Locate(Family family, std::string_view key);
   Snapshot GetSnapshot() { return snapshots_->Take(views_); }
+
+  absl::StatusOr<Family> CreateFamily(std::string_view name, const FamilyOptions& options);
+  absl::StatusOr<Family> GetFamily(std::string_view name) const;
+  std::vector<std::string> ListFamilies() const;
+  absl::Status DropFamily(Family family);
 
   absl::Status Flush();
   absl::Status CompactAll();
   absl::Status WaitForIdle();
+  absl::Status Checkpoint(const std::filesystem::path& fast_dir,
+                          const std::filesystem::path& slow_dir);
+  absl::Status SetFastBytes(uint64_t fast_bytes);
   absl::Status Close();
 
   Stats GetStats() const;
@@ -40,22 +53,28 @@ class Engine {
  private:
   Engine(const Options& options, const tier::Sizing& sizing, Runtime runtime, Storage storage);
 
-  std::unique_ptr<tier::HotSet> NewHotSet(const Options& options);
-  lsm::Tree::Parts TreeParts();
+  std::unique_ptr<tier::HotSet> NewHotSet(const Options& options, const tier::Sizing& sizing);
   absl::Status Recover();
+  absl::Status FlushRecovered();
+  absl::Status StartLog();
+  void LogOpening(const Options& options);
+  absl::StatusOr<PinnedView> Pin(Family family, const Snapshot& snapshot) const;
+  PointReader::Request RequestOf(PinnedView pinned, const ReadOptions& options) const;
 
-  const tier::Sizing sizing_;
+  const bool read_only_;
   const Runtime runtime_;
+  base::Logger logger_;
   Storage storage_;
+  const uint64_t token_;  // In the handles of its families.
   lsm::SerialJob slow_deleter_;
   Health health_;
-  ViewSlot views_;
+  Views views_;
   const std::shared_ptr<SnapshotList> snapshots_ = std::make_shared<SnapshotList>();
 
-  const std::unique_ptr<tier::HotSet> hot_set_;     // Null with one tier.
-  const std::unique_ptr<tier::Promoter> promoter_;  // Likewise.
-  tier::Placement placement_;
-  lsm::Tree tree_;
+  const std::unique_ptr<tier::HotSet> hot_set_;  // Null with one tier.
+  tier::FastBudget budget_;
+  FamilySet families_;
+  ActiveMemtables memtables_;
 
   WriteLog log_;
   Flusher flusher_;
@@ -63,7 +82,9 @@ class Engine {
   Committer committer_;
   PointReader reader_;
 
-  std::optional<uint64_t> torn_log_bytes_;  // Set once recovery has succeeded.
+  uint64_t torn_log_bytes_ = 0;
+  bool has_log_ = false;
+  std::mutex settings_mutex_;  // Held to create or drop a family, and to resize.
   std::mutex close_mutex_;
   std::optional<absl::Status> close_result_;
 };

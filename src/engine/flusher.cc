@@ -1,6 +1,6 @@
 #include "engine/flusher.h"
 
-#include "lsm/visibility_rule.h"
+#include "tier/promoter.h"
 
 namespace updraft::engine {
 namespace {
@@ -8,13 +8,40 @@ namespace {
 // Promotion can wait, so it gives way before writes are stopped.
 constexpr double kMaxPressureForPromotion = 0.75;
 
+absl::StatusOr<lsm::Edit> WriteMemtable(const FamilyTree& family, const lsm::Memtable& memtable) {
+  const std::shared_ptr<const lsm::RangeDeletions> unflushed = memtable.Deletions();
+  const lsm::RangeDeletions deletions = unflushed == nullptr ? lsm::RangeDeletions() : *unflushed;
+  if (family.state->heat != nullptr && !deletions.empty()) {
+    family.state->heat->cache.BeginDeletions(deletions);
+  }
+  lsm::SurvivorRule rule(family.policy->TermsForMemtable(deletions));
+  UPDRAFT_ASSIGN_OR_RETURN(lsm::Edit edit, family.tree->WriteRun(memtable.NewCursor(), rule));
+  for (const lsm::RangeDeletion* deletion : deletions.All()) {
+    edit.added_deletions.push_back(*deletion);
+  }
+  return edit;
+}
+
+// Null if all are empty.
+FamilySet::Member WithLargestCache(const FamilySet& families) {
+  FamilySet::Member largest;
+  uint64_t most_bytes = 0;
+  for (FamilySet::Member& family : families.All()) {
+    const uint64_t bytes = family->state->heat->cache.bytes();
+    if (bytes <= most_bytes) continue;
+    most_bytes = bytes;
+    largest = std::move(family);
+  }
+  return largest;
+}
+
 }  // namespace
 
-void Flusher::FlushSealed(const lsm::LogPosition& position) {
+void Flusher::FlushSealed(SealedMemtables sealed, uint64_t first_needed_log) {
   {
     const std::lock_guard lock(mutex_);
     UPDRAFT_CHECK(!pending_);
-    pending_ = position;
+    pending_ = {std::move(sealed), first_needed_log};
   }
   job_.Wake();
 }
@@ -42,9 +69,10 @@ uint64_t Flusher::flush_count() const {
 
 void Flusher::Work() {
   std::unique_lock lock(mutex_);
-  if (const std::optional<lsm::LogPosition> position = pending_) {
+  if (pending_) {
+    const Pending& pending = *pending_;
     lock.unlock();
-    const bool flushed = parts_.health.Note(FlushMemtable(*position)).ok();
+    const bool flushed = parts_.health.Note(FlushPending(pending)).ok();
     lock.lock();
     if (flushed) {
       pending_.reset();
@@ -56,29 +84,62 @@ void Flusher::Work() {
   parts_.health.Note(PromoteIfDue()).IgnoreError();
 }
 
-absl::Status Flusher::FlushMemtable(const lsm::LogPosition& position) {
+absl::Status Flusher::FlushPending(const Pending& pending) {
   UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
-  const std::shared_ptr<const lsm::Memtable> sealed = parts_.views.Pin().view->sealed;
   // The log that the manifest names must exist, so that a missing log is known to be a loss.
   UPDRAFT_RETURN_IF_ERROR(parts_.log.SyncDirectory());
-  lsm::VisibilityRule rule(lsm::Visibility(parts_.snapshots.Sequences(), std::nullopt));
-  UPDRAFT_RETURN_IF_ERROR(parts_.tree.AddRun(sealed->NewCursor(), rule, position));
-  parts_.views.Update([](ReadView& view) { view.sealed = nullptr; });
-  parts_.log.DeleteBefore(position.first_needed_log);
+  UPDRAFT_RETURN_IF_ERROR(FlushNow(pending.sealed, pending.first_needed_log));
+  parts_.log.DeleteBefore(pending.first_needed_log);
+  return absl::OkStatus();
+}
+
+absl::Status Flusher::FlushNow(const SealedMemtables& sealed, uint64_t first_needed_log) {
+  const std::unique_lock frozen = parts_.families.Freeze();
+  std::vector<std::pair<FamilySet::Member, lsm::Edit>> edits;
+  for (const auto& [id, memtable] : sealed.by_family) {
+    FamilySet::Member family = parts_.families.Find(id);
+    if (family == nullptr) continue;
+    UPDRAFT_ASSIGN_OR_RETURN(lsm::Edit edit, WriteMemtable(*family, *memtable));
+    edit.flushed_sequence = sealed.last_sequence;
+    edits.emplace_back(std::move(family), std::move(edit));
+  }
+
+  lsm::ManifestEdit record;
+  record.SetLogPosition({first_needed_log, sealed.last_sequence}).AddWriteTimes(sealed.write_times);
+  record.SetNextNumber(parts_.store.next_number());
+  for (const auto& [family, edit] : edits) {
+    lsm::Tree::KeepFiles(edit);
+    record.ChangeTree(family->entry.id, edit);
+  }
+  UPDRAFT_RETURN_IF_ERROR(parts_.manifest->Record(record));
+  for (const auto& [family, edit] : edits) {
+    family->tree->AddRecordedRun(edit);
+  }
+  parts_.budget.NoteFlush(sealed.bytes_by_family);
+  parts_.families.ScheduleCompactions();
+  parts_.logger.Log(LogLevel::kDebug, "flushed the writes up to number {}", sealed.last_sequence);
   return absl::OkStatus();
 }
 
 absl::Status Flusher::PromoteIfDue() {
-  if (parts_.promoter == nullptr || !parts_.promoter->IsFlushDue()) return absl::OkStatus();
-  UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
-  ReadView view = *parts_.views.Pin().view;
-  if (parts_.placement.WritePressure(*view.version) > kMaxPressureForPromotion) {
-    return absl::OkStatus();  // The next hot read from the slow tier asks again.
+  if (parts_.hot_set == nullptr || !tier::IsPromotionFlushDue(*parts_.hot_set)) {
+    return absl::OkStatus();
   }
+  UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
+  // The next hot read from the slow tier asks again.
+  if (parts_.budget.pressure().value > kMaxPressureForPromotion) return absl::OkStatus();
+
+  const std::unique_lock frozen = parts_.families.Freeze();
+  const FamilySet::Member family = WithLargestCache(parts_.families);
+  if (family == nullptr) return absl::OkStatus();
+  ReadView view = *parts_.views.Pin(family->entry.id).view;
   view.version = nullptr;  // It would keep dead tables on disk.
   std::vector<const lsm::Memtable*> memtables = {view.active.get()};
   if (view.sealed != nullptr) memtables.push_back(view.sealed.get());
-  return parts_.promoter->Flush(parts_.tree, memtables);
+  UPDRAFT_RETURN_IF_ERROR(
+      tier::PromoteByFlush(*family->state, *family->policy, *family->tree, memtables));
+  parts_.families.ScheduleCompactions();
+  return absl::OkStatus();
 }
 
 }  // namespace updraft::engine

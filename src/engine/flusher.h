@@ -1,36 +1,40 @@
 #ifndef UPDRAFT_ENGINE_FLUSHER_H_
 #define UPDRAFT_ENGINE_FLUSHER_H_
 
-#include "engine/health.h"
-#include "engine/snapshot_list.h"
+#include "engine/active_memtables.h"
+#include "engine/family_set.h"
 #include "engine/write_log.h"
 #include "lsm/serial_job.h"
-#include "tier/placement.h"
-#include "tier/promoter.h"
 
 namespace updraft::engine {
 
-// Adds runs to level 0: sealed memtables, and the promotion cache. It is one job, so the two never
+// Adds runs to level 0: sealed memtables, and promotion caches. It is one job, so the two never
 // overlap, which promotion by flush relies on. Thread-safe.
 class Flusher {
  public:
   struct Parts {
-    lsm::Tree& tree;
-    ViewSlot& views;
+    FamilySet& families;
+    Views& views;
     WriteLog& log;
-    const SnapshotList& snapshots;
-    const tier::Placement& placement;
-    tier::Promoter* promoter;  // Null with one tier.
+    lsm::Manifest* manifest;  // Null only where nothing is ever flushed.
+    const lsm::TableStore& store;
+    tier::FastBudget& budget;
+    tier::HotSet* hot_set;  // Null with one tier.
     Health& health;
+    base::Logger& logger;
   };
 
   Flusher(const Parts& parts, lsm::Scheduler& scheduler)
       : parts_(parts),
         job_(scheduler, lsm::Device::kFast, lsm::Priority::kFlush, [this] { Work(); }) {}
 
-  // Starts on the view's sealed memtable, which holds all writes up to `position`. The one before
+  // Writes the memtables to tables and records them at one stroke, on the caller's thread. Only for
+  // recovery, before the job has ever run.
+  absl::Status FlushNow(const SealedMemtables& sealed, uint64_t first_needed_log);
+
+  // Starts on memtables that hold all writes of the logs before `first_needed_log`. The ones before
   // must have been flushed.
-  void FlushSealed(const lsm::LogPosition& position);
+  void FlushSealed(SealedMemtables sealed, uint64_t first_needed_log);
   // Waits until the memtables that were sealed before the call are in tables.
   absl::Status WaitForSealed();
 
@@ -42,14 +46,19 @@ class Flusher {
   uint64_t flush_count() const;
 
  private:
+  struct Pending {
+    SealedMemtables sealed;
+    uint64_t first_needed_log;
+  };
+
   void Work();
-  absl::Status FlushMemtable(const lsm::LogPosition& position);
+  absl::Status FlushPending(const Pending& pending);
   absl::Status PromoteIfDue();
 
   const Parts parts_;
   mutable std::mutex mutex_;
   std::condition_variable progress_;
-  std::optional<lsm::LogPosition> pending_;
+  std::optional<Pending> pending_;  // Only the job reads or clears it once it is set.
   uint64_t flush_count_ = 0;
   lsm::SerialJob job_;
 };

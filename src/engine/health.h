@@ -4,6 +4,7 @@
 #include <atomic>
 #include <mutex>
 
+#include "base/logger.h"
 #include "base/status.h"
 
 namespace updraft::engine {
@@ -11,10 +12,13 @@ namespace updraft::engine {
 // Whether the database takes writes, and if not, why. Thread-safe.
 class Health {
  public:
+  Health(base::Logger& logger, bool read_only)
+      : logger_(logger), read_only_(read_only), writable_(!read_only) {}
+
   absl::Status status() const {
     if (writable_.load()) return absl::OkStatus();
     if (closed()) return base::ClosedError();
-    return failure();
+    return read_only_ ? absl::FailedPreconditionError("the database is open read-only") : failure();
   }
 
   // The first failure, even after closing.
@@ -29,8 +33,10 @@ class Health {
   absl::Status Note(absl::Status status) {
     if (status.ok()) return status;
     const std::lock_guard lock(mutex_);
-    if (writable_.load()) failure_ = base::WithContext(status, "writes are stopped");
+    if (!writable_.load()) return status;
+    failure_ = base::WithContext(status, "writes are stopped");
     writable_.store(false);
+    logger_.Log(LogLevel::kError, "{}", std::string(failure_.message()));
     return status;
   }
 
@@ -40,7 +46,9 @@ class Health {
   }
 
  private:
-  std::atomic<bool> writable_ = true;
+  base::Logger& logger_;
+  const bool read_only_;
+  std::atomic<bool> writable_;
   std::atomic<bool> closed_ = false;
   mutable std::mutex mutex_;
   absl::Status failure_;

@@ -3,25 +3,21 @@
 #include <fmt/core.h>
 
 #include "base/coding.h"
-#include "engine/batch_format.h"
 #include "engine/write_log.h"
-#include "lsm/visibility_rule.h"
 
 namespace updraft::engine {
 namespace {
 
 class Replayer {
  public:
-  Replayer(const ReplayJob& job, lsm::Tree& tree)
-      : job_(job), tree_(tree), result_{.last_sequence = job.position.last_sequence} {}
+  explicit Replayer(const ReplayJob& job) : job_(job) {}
 
-  absl::StatusOr<ReplayResult> Run() {
-    const auto first = job_.log_bytes.lower_bound(job_.position.first_needed_log);
+  absl::StatusOr<uint64_t> Run() {
+    const auto first = job_.log_bytes.lower_bound(job_.first_needed_log);
     for (auto log = first; log != job_.log_bytes.end(); ++log) {
       UPDRAFT_RETURN_IF_ERROR(ReplayFile(log->first, log->second));
     }
-    UPDRAFT_RETURN_IF_ERROR(FlushMemtable());
-    return result_;
+    return torn_bytes_;
   }
 
  private:
@@ -34,12 +30,12 @@ class Replayer {
       if (!payload) break;
       UPDRAFT_RETURN_IF_ERROR(ReplayPayload(*payload, id.path));
     }
-    result_.torn_bytes += reader.torn_bytes();
+    torn_bytes_ += reader.torn_bytes();
     // A log is synced only after all before it, so then the gap is not the work of a power loss.
     if (past_gap_ && reader.was_synced()) {
       return absl::DataLossError(
           fmt::format("synced writes from sequence {} on are missing from the logs before {}",
-                      result_.last_sequence + 1, id.path.native()));
+                      job_.views.last_sequence() + 1, id.path.native()));
     }
     return absl::OkStatus();
   }
@@ -47,28 +43,18 @@ class Replayer {
   absl::Status ReplayPayload(std::string_view payload, const std::filesystem::path& path) {
     base::Decoder decoder(payload);
     const auto first_sequence = decoder.Fixed<lsm::Sequence>();
+    const auto wall_millis = decoder.Fixed<uint64_t>();
     if (!decoder.ok()) return Malformed(path);
-    if (first_sequence <= result_.last_sequence) return absl::OkStatus();  // Already in tables.
-    past_gap_ = past_gap_ || first_sequence > result_.last_sequence + 1;
+    if (first_sequence <= job_.views.last_sequence())
+      return absl::OkStatus();  // Already in tables.
+    past_gap_ = past_gap_ || first_sequence > job_.views.last_sequence() + 1;
     if (past_gap_) {
-      result_.torn_bytes += payload.size();
+      torn_bytes_ += payload.size();
       return absl::OkStatus();
     }
-    if (!memtable_) memtable_.emplace(job_.memtable_bytes, job_.budget);
-    const std::optional<lsm::Sequence> last =
-        ApplyOperations(decoder.rest(), result_.last_sequence, *memtable_);
-    if (!last) return Malformed(path);
-    result_.last_sequence = *last;
-    return memtable_->memory_bytes() >= job_.memtable_bytes ? FlushMemtable() : absl::OkStatus();
-  }
-
-  absl::Status FlushMemtable() {
-    if (!memtable_ || memtable_->empty()) return absl::OkStatus();
-    lsm::VisibilityRule rule(lsm::Visibility({}, std::nullopt));
-    const lsm::LogPosition position{job_.position.first_needed_log, result_.last_sequence};
-    UPDRAFT_RETURN_IF_ERROR(tree_.AddRun(memtable_->NewCursor(), rule, position));
-    memtable_.reset();
-    return absl::OkStatus();
+    const std::string_view operations = decoder.rest();
+    if (!job_.memtables.Apply({&operations, 1}, wall_millis)) return Malformed(path);
+    return job_.after_each_record();
   }
 
   static absl::Status Malformed(const std::filesystem::path& path) {
@@ -76,16 +62,12 @@ class Replayer {
   }
 
   const ReplayJob& job_;
-  lsm::Tree& tree_;
-  ReplayResult result_;
-  std::optional<lsm::Memtable> memtable_;
+  uint64_t torn_bytes_ = 0;
   bool past_gap_ = false;
 };
 
 }  // namespace
 
-absl::StatusOr<ReplayResult> ReplayLogs(const ReplayJob& job, lsm::Tree& tree) {
-  return Replayer(job, tree).Run();
-}
+absl::StatusOr<uint64_t> ReplayLogs(const ReplayJob& job) { return Replayer(job).Run(); }
 
 }  // namespace updraft::engine

@@ -3,26 +3,23 @@
 
 #include <map>
 
-#include "lsm/tree.h"
+#include "engine/active_memtables.h"
 
 namespace updraft::engine {
-
-struct ReplayResult {
-  lsm::Sequence last_sequence = 0;
-  uint64_t torn_bytes = 0;
-};
 
 struct ReplayJob {
   lsm::Volume volume;
   std::map<uint64_t, uint64_t> log_bytes;  // By number, of every log in the directory.
-  lsm::LogPosition position;               // From the manifest.
-  uint64_t memtable_bytes = 0;
-  std::shared_ptr<base::MemoryBudget> budget;
+  uint64_t first_needed_log = 0;
+  const Views& views;
+  ActiveMemtables& memtables;
+  std::function<absl::Status()> after_each_record;  // It may flush the memtables.
 };
 
-// Adds to the tree the longest unbroken run of logged writes after the job's position. DataLoss if
-// what breaks the run had been synced. It deletes no log, and can be repeated after a crash.
-absl::StatusOr<ReplayResult> ReplayLogs(const ReplayJob& job, lsm::Tree& tree);
+// Applies the longest unbroken run of logged writes after the views' last sequence, and returns the
+// bytes that it gave up as torn. DataLoss if what breaks the run had been synced. It deletes no
+// log, and can be repeated after a crash.
+absl::StatusOr<uint64_t> ReplayLogs(const ReplayJob& job);
 
 }  // namespace updraft::engine
 

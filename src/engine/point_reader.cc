@@ -1,72 +1,206 @@
 #include "engine/point_reader.h"
 
-#include "tier/sizing.h"
+#include "lsm/run_search.h"
+#include "tier/promoter.h"
 
 namespace updraft::engine {
+namespace {
 
-absl::StatusOr<std::optional<std::string>> PointReader::Get(std::string_view key,
-                                                            PinnedView pinned) {
-  const lsm::HashedKey hashed(key);
-  UPDRAFT_ASSIGN_OR_RETURN(Answer answer, FindAboveSlowTier(hashed, pinned));
-  if (!answer.found && hot_set_ != nullptr) {
-    UPDRAFT_ASSIGN_OR_RETURN(answer, FindOnSlowTier(hashed, std::move(pinned)));
-  }
-  if (!answer.found || answer.found->kind == lsm::Kind::kDelete) {
-    gets_[kNowhere].Add();
-    return std::nullopt;
-  }
-  gets_[answer.source].Add();
-  if (hot_set_ != nullptr) hot_set_->ralt.RecordAccess(key, answer.found->value.size());
-  return std::move(answer.found->value);
-}
+using Place = KeyLocation::Place;
 
-absl::StatusOr<PointReader::Answer> PointReader::FindAboveSlowTier(const lsm::HashedKey& key,
-                                                                   const PinnedView& pinned) const {
-  const ReadView& view = *pinned.view;
-  for (const lsm::Memtable* memtable : {view.active.get(), view.sealed.get()}) {
+// A read folds its result into the memtable if that spares the next read this many operands, or a
+// visit to the tables. The larger the value, the more operands it must spare.
+constexpr size_t kOperandsWorthFolding = 8;
+constexpr size_t kFreeFoldedBytes = 1024;
+constexpr size_t kFoldedBytesPerOperand = 128;
+
+lsm::Sequence FloorOf(const PinnedView& pinned, std::string_view key) {
+  for (const lsm::Memtable* memtable : pinned.view->memtables()) {
     if (memtable == nullptr) continue;
-    if (const std::optional<lsm::Record> record = memtable->Get(key.key, pinned.sequence)) {
-      return Answer{kMemtable, lsm::Found(*record)};
-    }
+    const std::shared_ptr<const lsm::RangeDeletions> deletions = memtable->Deletions();
+    const lsm::Sequence floor = deletions == nullptr ? 0 : deletions->FloorOf(key, pinned.sequence);
+    if (floor != 0) return floor;
   }
-  for (const std::shared_ptr<const lsm::Run>& run : view.version->runs()) {
-    if (hot_set_ != nullptr && run->place.level > tier::kLastFastLevel) {
-      return Answer{kPromotionCache, hot_set_->cache.Find(key.key, pinned.sequence)};
-    }
-    UPDRAFT_ASSIGN_OR_RETURN(std::optional<lsm::Found> found, run->Get(key, pinned.sequence));
-    if (found) return Answer{kFastTier, std::move(found)};
-  }
-  return Answer{};
+  return pinned.view->version->deletions().FloorOf(key, pinned.sequence);
 }
 
-absl::StatusOr<PointReader::Answer> PointReader::FindOnSlowTier(const lsm::HashedKey& key,
-                                                                PinnedView pinned) {
-  std::array<std::shared_ptr<const lsm::Run>, lsm::kLevelCount> slow_run_at;
-  for (const std::shared_ptr<const lsm::Run>& run : pinned.view->version->runs()) {
-    if (run->place.level > tier::kLastFastLevel) slow_run_at[run->place.level] = run;
+Place PlaceOf(const lsm::KeyLookup::Sighting& sighting, const tier::FamilyState& family) {
+  if (sighting.level == lsm::kInMemory) {
+    return sighting.is_copy ? Place::kPromotionCache : Place::kMemtable;
   }
-  const uint64_t data_bytes = pinned.view->version->OfAll().record_bytes;
-  pinned.view.reset();
+  const bool is_slow = family.heat != nullptr && sighting.level > tier::kLastFastLevel;
+  return is_slow ? Place::kSlowTier : Place::kFastTier;
+}
 
-  for (const std::shared_ptr<const lsm::Run>& run : slow_run_at) {
-    if (run == nullptr) continue;
-    UPDRAFT_ASSIGN_OR_RETURN(std::optional<lsm::Found> found, run->Get(key, pinned.sequence));
-    if (!found) continue;
-    if (found->kind == lsm::Kind::kPut &&
-        promoter_->Offer(key, *found, pinned.sequence, data_bytes)) {
+}  // namespace
+
+struct PointReader::KeyRead {
+  KeyRead(std::string_view key, const PinnedView& pinned, std::string& value)
+      : lookup(key, pinned.sequence, FloorOf(pinned, key), value) {}
+
+  lsm::KeyLookup lookup;
+  size_t operands_above_slow_tier = 0;
+};
+
+// Takes some reads of one view through its parts, all of them together.
+class PointReader::Pass {
+ public:
+  Pass(Request request, base::ReadPool& pool)
+      : pinned_(std::move(request.pinned)),
+        version_serial_(pinned_.view->version->serial()),
+        leaves_heat_(request.leaves_heat && tier::TracksHeat(family(), *pinned_.view->version)),
+        access_(request.fills_cache ? lsm::Access::kQuery : lsm::Access::kPeek),
+        pool_(pool) {}
+
+  void Search(std::span<KeyRead> reads) {
+    for (KeyRead& read : reads) {
+      for (const lsm::Memtable* memtable : pinned_.view->memtables()) {
+        if (memtable != nullptr && !read.lookup.done()) memtable->Search(read.lookup);
+      }
+    }
+    const lsm::Version& version = *pinned_.view->version;
+    if (family().heat == nullptr) return SearchRuns(version.runs(), reads);
+    SearchRuns(version.RunsDownTo(tier::kLastFastLevel), reads);
+
+    bool is_done = true;
+    for (KeyRead& read : reads) {
+      if (!read.lookup.done()) family().heat->cache.Search(read.lookup);
+      read.operands_above_slow_tier = read.lookup.operands().size();
+      is_done = is_done && read.lookup.done();
+    }
+    if (is_done) return;
+    const lsm::Runs below = version.RunsBelow(tier::kLastFastLevel);
+    const std::vector<std::shared_ptr<const lsm::Run>> slow_runs(below.begin(), below.end());
+    pinned_.view = std::make_shared<ReadView>(ReadView{pinned_.view->family, pinned_.view->active});
+    SearchRuns(slow_runs, reads);
+  }
+
+  // Spares the next read of the key the operands that this one has applied.
+  void FoldIntoMemtable(const lsm::KeyLookup& lookup, size_t operand_count) const {
+    const lsm::KeyLookup::Sighting newest = lookup.first().value_or(lookup.last());
+    const std::string_view key = lookup.key().key;
+    const std::string_view value = lookup.value().value_or("");
+    const bool left_memtables = PlaceOf(lookup.last(), family()) != Place::kMemtable;
+    const bool pays = (left_memtables || operand_count >= kOperandsWorthFolding) &&
+                      value.size() <= kFreeFoldedBytes + kFoldedBytesPerOperand * operand_count;
+    if (newest.level != lsm::kInMemory || !pays) return;
+    const auto fold = [&] { pinned_.view->active->Fold(key, newest.sequence, value); };
+    if (family().options.compaction_filter == nullptr) return fold();
+    family().fence.IfUndisturbed(key, version_serial_, fold);
+  }
+
+  const PinnedView& pinned() const { return pinned_; }
+  tier::FamilyState& family() const { return *pinned_.view->family; }
+  uint64_t version_serial() const { return version_serial_; }
+  bool leaves_heat() const { return leaves_heat_; }
+
+ private:
+  void SearchRuns(lsm::Runs runs, std::span<KeyRead> reads) {
+    if (reads.size() == 1) return lsm::Search(runs, reads.front().lookup, access_);
+    std::vector<lsm::KeyLookup*> lookups;
+    for (KeyRead& read : reads) {
+      if (!read.lookup.done()) lookups.push_back(&read.lookup);
+    }
+    lsm::SearchTogether(runs, lookups, access_, pool_);
+  }
+
+  PinnedView pinned_;
+  const uint64_t version_serial_;
+  const bool leaves_heat_;
+  const lsm::Access access_;
+  base::ReadPool& pool_;
+};
+
+absl::StatusOr<bool> PointReader::Conclude(const Pass& pass, KeyRead& read) {
+  lsm::KeyLookup& lookup = read.lookup;
+  UPDRAFT_RETURN_IF_ERROR(lookup.status());
+  const size_t operand_count = lookup.operands().size();
+  if (operand_count == 0 && !lookup.value()) {
+    gets_not_found_.Add();
+    return false;
+  }
+  tier::FamilyState& family = pass.family();
+  const MergeOperator* const merge_operator = family.options.merge_operator.get();
+  const std::string_view key = lookup.key().key;
+  const Place place = PlaceOf(lookup.last(), family);
+
+  // What the slow tier alone makes of the key is what the promotion cache may hold.
+  const size_t above = read.operands_above_slow_tier;
+  const bool can_promote = place == Place::kSlowTier && (above == 0 || merge_operator != nullptr);
+  if (can_promote && pass.leaves_heat()) {
+    const tier::SlowRead slow_read{
+        operand_count > above ? lookup.operands().SequenceAt(above) : lookup.last().sequence,
+        pass.pinned().sequence, pass.version_serial()};
+    UPDRAFT_RETURN_IF_ERROR(lookup.Fold(merge_operator, above));
+    const std::optional<std::string_view> value = lookup.value();
+    if (value && tier::OfferForPromotion(family, budget_, key, *value, slow_read)) {
       on_promotion_due_();
     }
-    return Answer{kSlowTier, std::move(found)};
   }
-  return Answer{};
+  if (operand_count > 0) {
+    UPDRAFT_RETURN_IF_ERROR(lookup.Fold(merge_operator));
+    pass.FoldIntoMemtable(lookup, operand_count);
+  }
+  gets_by_place_[static_cast<size_t>(place)].Add();
+  if (pass.leaves_heat()) family.heat->keys.RecordAccess(key, lookup.value().value_or("").size());
+  return true;
+}
+
+absl::StatusOr<bool> PointReader::Get(std::string_view key, std::string& value, Request request) {
+  Pass pass(std::move(request), pool_);
+  KeyRead read(key, pass.pinned(), value);
+  pass.Search({&read, 1});
+  return Conclude(pass, read);
+}
+
+std::vector<GetResult> PointReader::MultiGet(std::span<const std::string_view> keys,
+                                             Request request) {
+  Pass pass(std::move(request), pool_);
+  std::vector<std::string> values(keys.size());
+  std::vector<KeyRead> reads;
+  reads.reserve(keys.size());
+  for (size_t i = 0; i < keys.size(); ++i) {
+    reads.emplace_back(keys[i], pass.pinned(), values[i]);
+  }
+  pass.Search(reads);
+
+  std::vector<GetResult> results;
+  results.reserve(keys.size());
+  for (size_t i = 0; i < keys.size(); ++i) {
+    results.push_back(AsGetResult(Conclude(pass, reads[i]), std::move(values[i])));
+  }
+  return results;
+}
+
+absl::StatusOr<std::optional<KeyLocation>> PointReader::Locate(std::string_view key,
+                                                               PinnedView pinned) {
+  Pass pass({std::move(pinned), /*leaves_heat=*/false, /*fills_cache=*/false}, pool_);
+  std::string value;
+  KeyRead read(key, pass.pinned(), value);
+  pass.Search({&read, 1});
+  const lsm::KeyLookup& lookup = read.lookup;
+  UPDRAFT_RETURN_IF_ERROR(lookup.status());
+  const std::optional<lsm::KeyLookup::Sighting> newest = lookup.first();
+  if (!newest || (lookup.operands().empty() && !lookup.value())) return std::nullopt;
+
+  KeyLocation location{PlaceOf(*newest, pass.family()), newest->level, newest->is_copy};
+  if (pass.family().heat != nullptr) {
+    const ralt::Ralt::Reading reading = pass.family().heat->keys.Read(key);
+    location.heat = reading.score;
+    location.hot = reading.hot;
+  }
+  return location;
 }
 
 void PointReader::AddTo(Stats& stats) const {
-  stats.gets_from_memtable = gets_[kMemtable].value();
-  stats.gets_from_fast_tier = gets_[kFastTier].value();
-  stats.gets_from_promotion_cache = gets_[kPromotionCache].value();
-  stats.gets_from_slow_tier = gets_[kSlowTier].value();
-  stats.gets_not_found = gets_[kNowhere].value();
+  const auto gets_from = [this](Place place) {
+    return gets_by_place_[static_cast<size_t>(place)].value();
+  };
+  stats.gets_from_memtable = gets_from(Place::kMemtable);
+  stats.gets_from_fast_tier = gets_from(Place::kFastTier);
+  stats.gets_from_promotion_cache = gets_from(Place::kPromotionCache);
+  stats.gets_from_slow_tier = gets_from(Place::kSlowTier);
+  stats.gets_not_found = gets_not_found_.value();
 }
 
 }  // namespace updraft::engine

@@ -1,43 +1,53 @@
 #ifndef UPDRAFT_ENGINE_POINT_READER_H_
 #define UPDRAFT_ENGINE_POINT_READER_H_
 
-#include <updraft/stats.h>
+#include <updraft/db.h>
 
+#include "base/read_pool.h"
 #include "engine/read_view.h"
-#include "tier/promoter.h"
+#include "tier/fast_budget.h"
 
 namespace updraft::engine {
 
+// `value` is moved only if it was found, so the call that fills it may be the first argument.
+inline GetResult AsGetResult(const absl::StatusOr<bool>& found, std::string&& value) {
+  if (!found.ok()) return found.status();
+  if (!*found) return std::nullopt;
+  return std::move(value);
+}
+
 // The path of a Get: memtables, fast levels, the promotion cache, slow levels. Thread-safe.
+//
+// It lets go of the view before it reads from the slow tier. That may take long, and the view would
+// keep dead tables on the fast tier meanwhile.
 class PointReader {
  public:
-  // The first two are null with one tier.
-  PointReader(tier::HotSet* hot_set, tier::Promoter* promoter,
-              std::function<void()> on_promotion_due)
-      : hot_set_(hot_set), promoter_(promoter), on_promotion_due_(std::move(on_promotion_due)) {}
+  struct Request {
+    PinnedView pinned;
+    bool leaves_heat = true;
+    bool fills_cache = true;
+  };
 
-  // Lets go of the view before it reads from the slow tier. That may take long, and the view would
-  // keep dead tables on the fast tier meanwhile.
-  absl::StatusOr<std::optional<std::string>> Get(std::string_view key, PinnedView pinned);
+  PointReader(const tier::FastBudget& budget, std::function<void()> on_promotion_due)
+      : budget_(budget), on_promotion_due_(std::move(on_promotion_due)) {}
+
+  absl::StatusOr<bool> Get(std::string_view key, std::string& value, Request request);
+  std::vector<GetResult> MultiGet(std::span<const std::string_view> keys, Request request);
+  absl::StatusOr<std::optional<KeyLocation>> Locate(std::string_view key, PinnedView pinned);
 
   void AddTo(Stats& stats) const;
 
  private:
-  enum Source { kMemtable, kFastTier, kPromotionCache, kSlowTier, kNowhere, kSourceCount };
+  class Pass;
+  struct KeyRead;
 
-  struct Answer {
-    Source source = kNowhere;
-    std::optional<lsm::Found> found;
-  };
+  absl::StatusOr<bool> Conclude(const Pass& pass, KeyRead& read);
 
-  absl::StatusOr<Answer> FindAboveSlowTier(const lsm::HashedKey& key,
-                                           const PinnedView& pinned) const;
-  absl::StatusOr<Answer> FindOnSlowTier(const lsm::HashedKey& key, PinnedView pinned);
-
-  tier::HotSet* const hot_set_;
-  tier::Promoter* const promoter_;
+  const tier::FastBudget& budget_;
   const std::function<void()> on_promotion_due_;
-  std::array<base::Counter, kSourceCount> gets_;
+  std::array<base::Counter, 4> gets_by_place_;
+  base::Counter gets_not_found_;
+  base::ReadPool pool_;
 };
 
 }  // namespace updraft::engine

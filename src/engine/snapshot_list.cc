@@ -18,7 +18,7 @@ struct Snapshot::State {
 
 namespace engine {
 
-Snapshot SnapshotList::Take(const ViewSlot& views) {
+Snapshot SnapshotList::Take(const Views& views) {
   Snapshot snapshot;
   const std::lock_guard lock(mutex_);
   const lsm::Sequence sequence = *sequences_.insert(views.last_sequence());
@@ -31,16 +31,14 @@ std::vector<lsm::Sequence> SnapshotList::Sequences() const {
   return {sequences_.begin(), sequences_.end()};
 }
 
-absl::StatusOr<PinnedView> SnapshotList::Pin(const ViewSlot& views,
-                                             const Snapshot& snapshot) const {
-  PinnedView pinned = views.Pin();
-  if (snapshot.state_ == nullptr) return pinned;
+absl::Status SnapshotList::Rewind(PinnedView& pinned, const Snapshot& snapshot) const {
+  if (snapshot.state_ == nullptr) return absl::OkStatus();
   if (snapshot.state_->list.get() != this) {
     return absl::InvalidArgumentError(
         "the snapshot is from another database, or from before this one was reopened");
   }
   pinned.sequence = snapshot.state_->sequence;
-  return pinned;
+  return absl::OkStatus();
 }
 
 }  // namespace engine

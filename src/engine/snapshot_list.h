@@ -15,13 +15,13 @@ namespace updraft::engine {
 // The snapshots of one opening of a database. Each of them keeps the list alive. Thread-safe.
 class SnapshotList : public std::enable_shared_from_this<SnapshotList> {
  public:
-  Snapshot Take(const ViewSlot& views);
+  Snapshot Take(const Views& views);
 
   // Ascending. Any snapshot that this misses will see all that was written before the call.
   std::vector<lsm::Sequence> Sequences() const;
 
-  // The current view, with the sequence of `snapshot` if it is set.
-  absl::StatusOr<PinnedView> Pin(const ViewSlot& views, const Snapshot& snapshot) const;
+  // Sets the sequence to that of `snapshot`, if that is set.
+  absl::Status Rewind(PinnedView& pinned, const Snapshot& snapshot) const;
 
  private:
   friend struct Snapshot::State;

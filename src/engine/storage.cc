@@ -6,9 +6,9 @@
 #include <algorithm>
 
 #include "base/file_names.h"
-#include "base/hash.h"
 #include "engine/write_log.h"
-#include "ralt/ralt.h"
+#include "ralt/saved_heat.h"
+#include "tier/relevel.h"
 
 namespace updraft::engine {
 namespace {
@@ -28,6 +28,10 @@ uint64_t OpenTableLimit() {
   return std::clamp<uint64_t>(limit.rlim_cur / 2, 1, kMost);
 }
 
+absl::Status NoDatabaseError(const std::filesystem::path& directory) {
+  return absl::NotFoundError(fmt::format("there is no database in {}", directory.native()));
+}
+
 class Opener {
  public:
   Opener(const Options& options, const tier::Sizing& sizing)
@@ -40,32 +44,39 @@ class Opener {
     UPDRAFT_RETURN_IF_ERROR(LockDirectories());
     UPDRAFT_RETURN_IF_ERROR(ReadState());
     UPDRAFT_RETURN_IF_ERROR(CheckTierCount());
+    UPDRAFT_ASSIGN_OR_RETURN(std::vector<FamilyEntry> families,
+                             ReconcileFamilies(options_, state_));
+    UPDRAFT_RETURN_IF_ERROR(CheckFilesExist(Device::kFast));
+    if (IsAddingSlowTier()) UPDRAFT_RETURN_IF_ERROR(PrepareSlowTier());
     if (sizing_.tiered) UPDRAFT_RETURN_IF_ERROR(CheckSlowOwner());
-    UPDRAFT_RETURN_IF_ERROR(CheckFilesExist());
+    UPDRAFT_RETURN_IF_ERROR(CheckFilesExist(Device::kSlow));
     UPDRAFT_RETURN_IF_ERROR(CheckUnlistedTablesAreOrphans());
 
-    DeleteHeat();  // First, as it may free the space for a new manifest.
-    state_.identity.slow_directory = slow_.path.native();
-    state_.identity.fast_bytes = options_.fast_bytes;
-    if (sizing_.tiered && !state_.identity.slow_claimed) UPDRAFT_RETURN_IF_ERROR(ClaimSlow());
-    // The state that was read may not be durable. It must be before any file is deleted on its
-    // word.
-    UPDRAFT_RETURN_IF_ERROR(WriteManifest());
+    if (!options_.read_only) UPDRAFT_RETURN_IF_ERROR(TakeOver());
     storage_.store = NewStore();
-    UPDRAFT_ASSIGN_OR_RETURN(storage_.version, lsm::BuildVersion(state_, storage_.store));
-    DeleteOrphans();
+    for (FamilyEntry& family : families) {
+      UPDRAFT_ASSIGN_OR_RETURN(auto version, lsm::BuildVersion(state_, family.id, storage_.store));
+      storage_.families.push_back({std::move(family), std::move(version)});
+    }
+    if (!options_.read_only) DeleteOrphans();
+    storage_.database_id = state_.identity.database_id;
     storage_.log_position = state_.log_position;
     storage_.logs = fast_files_.logs;
     return std::move(storage_);
   }
 
  private:
+  LockMode lock_mode() const {
+    return options_.read_only ? LockMode::kShared : LockMode::kExclusive;
+  }
+
   // A directory is created only once it is clear that the database is new.
   absl::Status LockDirectories() {
     UPDRAFT_RETURN_IF_ERROR(Survey());
     const bool is_new = !fast_files_.manifest_bytes;
     if (is_new) UPDRAFT_RETURN_IF_ERROR(fast_.file_system->CreateDirectory(fast_.path));
-    UPDRAFT_ASSIGN_OR_RETURN(storage_.locks.emplace_back(), fast_.file_system->Lock(fast_.path));
+    UPDRAFT_ASSIGN_OR_RETURN(storage_.locks.emplace_back(),
+                             fast_.file_system->Lock(fast_.path, lock_mode()));
     if (sizing_.tiered) {
       if (is_new) UPDRAFT_RETURN_IF_ERROR(slow_.file_system->CreateDirectory(slow_.path));
       if (is_new || slow_files_.exists) UPDRAFT_RETURN_IF_ERROR(LockSlow());
@@ -74,10 +85,29 @@ class Opener {
   }
 
   absl::Status LockSlow() {
-    absl::StatusOr<std::unique_ptr<DirectoryLock>> lock = slow_.file_system->Lock(slow_.path);
-    if (absl::IsUnimplemented(lock.status())) return absl::OkStatus();
-    UPDRAFT_ASSIGN_OR_RETURN(storage_.locks.emplace_back(), std::move(lock));
+    UPDRAFT_ASSIGN_OR_RETURN(storage_.locks.emplace_back(), slow_.LockIfPossible(lock_mode()));
     return absl::OkStatus();
+  }
+
+  bool IsAddingSlowTier() const { return sizing_.tiered && state_.identity.slow_directory.empty(); }
+
+  absl::Status PrepareSlowTier() {
+    tier::MoveToFastLevels(state_);
+    if (slow_files_.exists) return absl::OkStatus();
+    UPDRAFT_RETURN_IF_ERROR(slow_.file_system->CreateDirectory(slow_.path));
+    UPDRAFT_RETURN_IF_ERROR(LockSlow());
+    return Survey();
+  }
+
+  // The state that was read may not be durable. It must be before any file is deleted on its word.
+  absl::Status TakeOver() {
+    state_.identity.slow_directory = slow_.path.native();
+    state_.identity.fast_bytes = sizing_.fast_bytes;
+    if (sizing_.tiered && !state_.identity.slow_claimed) UPDRAFT_RETURN_IF_ERROR(ClaimSlow());
+    const absl::Status written = WriteManifest();
+    if (!absl::IsResourceExhausted(written)) return written;
+    DeleteHeat();  // It may free the space.
+    return WriteManifest();
   }
 
   absl::Status Survey() {
@@ -102,13 +132,13 @@ class Opener {
       return Refusal("slow_dir {} belongs to a database, but fast_dir {} holds none",
                      slow_.path.native(), fast_.path.native());
     }
-    return absl::OkStatus();
+    const bool may_create = options_.create_if_missing && !options_.read_only;
+    return may_create ? absl::OkStatus() : NoDatabaseError(fast_.path);
   }
 
   absl::Status ReadState() {
     if (!fast_files_.manifest_bytes) {
-      state_.identity = {fmt::format("{:016x}{:016x}", base::RandomSeed(), base::RandomSeed()),
-                         slow_.path.native()};
+      state_.identity = {NewDatabaseId(), slow_.path.native()};
       return absl::OkStatus();
     }
     UPDRAFT_ASSIGN_OR_RETURN(
@@ -122,8 +152,9 @@ class Opener {
       return Refusal("slow_dir is empty, but the database in {} has a slow tier, last seen in {}",
                      fast_.path.native(), remembered);
     }
-    if (sizing_.tiered && remembered.empty()) {
-      return Refusal("slow_dir is set, but the database in {} has one tier", fast_.path.native());
+    if (IsAddingSlowTier() && options_.read_only) {
+      return Refusal("slow_dir is set, but the database in {} has one tier and is opened read-only",
+                     fast_.path.native());
     }
     return absl::OkStatus();
   }
@@ -144,21 +175,23 @@ class Opener {
                    kOwnerName);
   }
 
-  absl::Status CheckFilesExist() const {
+  absl::Status CheckFilesExist(Device device) const {
     const auto missing = [](const Directory& directory, uint64_t number, std::string_view suffix) {
       return absl::DataLossError(fmt::format(
           "{} is missing: it was deleted, the manifest is damaged, or the two directories are from "
           "different times",
           (directory.path / base::NumberedName(number, suffix)).native()));
     };
+    const bool is_fast = device == Device::kFast;
     for (const auto& [number, table] : state_.tables) {
-      const bool is_fast = table.facts.device == Device::kFast;
-      if (!(is_fast ? fast_files_ : slow_files_).tables.contains(number)) {
+      if (table.facts.device == device &&
+          !(is_fast ? fast_files_ : slow_files_).tables.contains(number)) {
         return missing(is_fast ? fast_ : slow_, number, kTableSuffix);
       }
     }
     const uint64_t log = state_.log_position.first_needed_log;
-    if (log != 0 && !fast_files_.logs.contains(log)) return missing(fast_, log, kLogSuffix);
+    if (is_fast && log != 0 && !fast_files_.logs.contains(log))
+      return missing(fast_, log, kLogSuffix);
     return absl::OkStatus();
   }
 
@@ -210,9 +243,11 @@ class Opener {
     if (!fast_files_.tables.empty()) {
       config.next_number = std::max(config.next_number, fast_files_.tables.rbegin()->first + 1);
     }
-    config.reserve_slow_number = [manifest = storage_.manifest.get()](uint64_t number) {
-      return manifest->Reserve(number);
-    };
+    if (lsm::Manifest* const manifest = storage_.manifest.get()) {
+      config.reserve_slow_number = [manifest](uint64_t number) {
+        return manifest->Reserve(number);
+      };
+    }
     const auto budget = std::make_shared<base::MemoryBudget>(options_.memory_bytes);
     return std::make_shared<lsm::TableStore>(
         std::move(config),
@@ -255,3 +290,26 @@ absl::StatusOr<Storage> OpenStorage(const Options& options, const tier::Sizing& 
 }
 
 }  // namespace updraft::engine
+
+absl::StatusOr<updraft::Options> updraft::ReadStoredOptions(
+    const std::filesystem::path& fast_dir, std::shared_ptr<FileSystem> fast_file_system) {
+  Options options{.fast_dir = fast_dir, .fast_file_system = fast_file_system};
+  if (fast_file_system == nullptr) fast_file_system = DefaultFileSystem();
+  const engine::Directory fast{fast_file_system, fast_dir};
+  UPDRAFT_ASSIGN_OR_RETURN(const engine::Inventory files, fast.TakeInventory());
+  if (!files.manifest_bytes) return engine::NoDatabaseError(fast_dir);
+  UPDRAFT_ASSIGN_OR_RETURN(const lsm::ManifestState state,
+                           lsm::Manifest::Read(*fast_file_system, fast_dir, *files.manifest_bytes));
+  options.slow_dir = state.identity.slow_directory;
+  options.fast_bytes = state.identity.fast_bytes;
+  UPDRAFT_ASSIGN_OR_RETURN(const auto families, engine::StoredFamilies(state));
+  for (const engine::FamilyEntry& family : families) {
+    if (family.name == kDefaultFamilyName) {
+      options.merge_operator = family.options.merge_operator;
+      options.placement = family.options.placement;
+    } else {
+      options.families[family.name] = family.options;
+    }
+  }
+  return options;
+}

@@ -6,17 +6,24 @@
 #include <updraft/options.h>
 
 #include "engine/directory.h"
+#include "engine/family_catalog.h"
 #include "lsm/manifest.h"
 #include "tier/sizing.h"
 
 namespace updraft::engine {
 
+struct StoredFamily {
+  FamilyEntry entry;
+  std::shared_ptr<const lsm::Version> version;
+};
+
 // A database's files, locked and found consistent, before the logs are replayed.
 struct Storage {
   std::vector<std::unique_ptr<DirectoryLock>> locks;
-  std::unique_ptr<lsm::Manifest> manifest;
+  std::unique_ptr<lsm::Manifest> manifest;  // Null if read-only.
   std::shared_ptr<lsm::TableStore> store;
-  std::shared_ptr<const lsm::Version> version;
+  std::string database_id;
+  std::vector<StoredFamily> families;
   lsm::LogPosition log_position;
   Inventory::Numbered logs;
 };

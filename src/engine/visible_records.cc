@@ -1,43 +1,83 @@
 #include "engine/visible_records.h"
 
 #include "lsm/merging_cursor.h"
-#include "lsm/run_cursor.h"
 
 namespace updraft::engine {
+namespace {
 
-VisibleRecords::VisibleRecords(absl::StatusOr<PinnedView> pinned) : refusal_(pinned.status()) {
+// The least key after all that start with `prefix`, if there is one.
+std::optional<std::string> PrefixEnd(std::string prefix) {
+  while (prefix.ends_with('\xff')) {
+    prefix.pop_back();
+  }
+  if (prefix.empty()) return std::nullopt;
+  prefix.back() = static_cast<char>(static_cast<unsigned char>(prefix.back()) + 1);
+  return prefix;
+}
+
+lsm::ScanHints BoundsOf(const ReadOptions& options, size_t max_readahead_bytes) {
+  lsm::ScanHints bounds{.end = PrefixEnd(options.prefix),
+                        .begin = std::max(options.prefix, options.lower_bound.value_or("")),
+                        .readahead_bytes = std::min(options.readahead_bytes, max_readahead_bytes)};
+  if (options.upper_bound && (!bounds.end || *options.upper_bound < *bounds.end)) {
+    bounds.end = options.upper_bound;
+  }
+  return bounds;
+}
+
+lsm::DeletionView DeletionsOf(const PinnedView& pinned) {
+  lsm::DeletionView deletions{.sequence = pinned.sequence};
+  for (const lsm::Memtable* memtable : pinned.view->memtables()) {
+    if (memtable == nullptr) continue;
+    if (auto set = memtable->Deletions()) deletions.sets.push_back(std::move(set));
+  }
+  const std::shared_ptr<const lsm::Version>& version = pinned.view->version;
+  if (!version->deletions().empty()) deletions.sets.emplace_back(version, &version->deletions());
+  return deletions;
+}
+
+}  // namespace
+
+VisibleRecords::VisibleRecords(absl::StatusOr<PinnedView> pinned, const ReadOptions& options,
+                               size_t max_readahead_bytes)
+    : failure_(pinned.status()), bounds_(BoundsOf(options, max_readahead_bytes)) {
   if (!pinned.ok()) return;
   pinned_ = *std::move(pinned);
-  const ReadView& view = *pinned_.view;
+  deletions_ = DeletionsOf(pinned_);
   lsm::Cursors cursors;
-  cursors.push_back(view.active->NewCursor());
-  if (view.sealed != nullptr) cursors.push_back(view.sealed->NewCursor());
-  for (const std::shared_ptr<const lsm::Run>& run : view.version->runs()) {
-    cursors.push_back(lsm::NewRunCursor(*run, lsm::Access::kQuery));
+  for (const lsm::Memtable* memtable : pinned_.view->memtables()) {
+    if (memtable == nullptr) continue;
+    cursors.push_back(lsm::WithoutCovered(memtable->NewCursor(), nullptr, deletions_, bounds_));
+  }
+  const lsm::Access access = options.leave_heat ? lsm::Access::kQuery : lsm::Access::kPeek;
+  for (const std::shared_ptr<const lsm::Run>& run : pinned_.view->version->runs()) {
+    cursors.push_back(lsm::WithoutCovered(lsm::NewRunCursor(*run, access, bounds_), run.get(),
+                                          deletions_, bounds_));
   }
   cursor_ = lsm::Merge(std::move(cursors));
 }
 
 std::string_view VisibleRecords::value() const {
   if (!valid_) return {};
-  return forward_ ? cursor_->record().value : std::string_view(backward_value_);
+  return is_value_kept_ ? std::string_view(value_) : cursor_->record().value;
 }
 
 // The target is copied, as it may be this iterator's own value, which moving overwrites.
 void VisibleRecords::Seek(std::string_view key) {
   if (!CanMove()) return;
-  cursor_->Seek(std::string(key));
+  cursor_->Seek(std::string(std::max<std::string_view>(key, bounds_.begin)));
   SettleForward();
 }
 
 void VisibleRecords::SeekBefore(std::string_view key) {
   if (!CanMove()) return;
-  cursor_->SeekBefore(key);
+  cursor_->SeekBefore(bounds_.end ? std::min<std::string_view>(key, *bounds_.end) : key);
   SettleBackward();
 }
 
 void VisibleRecords::SeekToLast() {
   if (!CanMove()) return;
+  if (bounds_.end) return SeekBefore(*bounds_.end);
   cursor_->SeekToLast();
   SettleBackward();
 }
@@ -45,6 +85,7 @@ void VisibleRecords::SeekToLast() {
 void VisibleRecords::Next() {
   if (!valid_) return;
   if (!forward_) return Seek(lsm::KeyAfter(key_));
+  if (!is_value_kept_) cursor_->Next();
   SkipVersionsOfKey();
   SettleForward();
 }
@@ -56,42 +97,76 @@ void VisibleRecords::Prev() {
 }
 
 void VisibleRecords::SkipVersionsOfKey() {
-  do {
+  while (IsOnKey()) {
     cursor_->Next();
-  } while (cursor_->Valid() && cursor_->record().key == key_);
+  }
 }
 
 void VisibleRecords::SettleForward() {
   forward_ = true;
   valid_ = false;
+  is_value_kept_ = false;
   while (cursor_->Valid()) {
     const lsm::Record& record = cursor_->record();
+    if (bounds_.end && record.key >= *bounds_.end) return;
     if (record.sequence > pinned_.sequence) {
       cursor_->Next();
       continue;
     }
     key_.assign(record.key);
+    if (record.kind == lsm::Kind::kOperand) return MergeForward();
     valid_ = record.kind == lsm::Kind::kPut;
     if (valid_) return;
     SkipVersionsOfKey();
   }
 }
 
+void VisibleRecords::MergeForward() {
+  operands_.Clear();
+  for (; IsOnKey() && cursor_->record().kind == lsm::Kind::kOperand; cursor_->Next()) {
+    operands_.AddOlder(cursor_->record());
+  }
+  const bool has_value = IsOnKey() && cursor_->record().kind == lsm::Kind::kPut;
+  ApplyOperands(has_value ? std::optional(cursor_->record().value) : std::nullopt);
+}
+
 void VisibleRecords::SettleBackward() {
   forward_ = false;
   valid_ = false;
-  while (!valid_ && cursor_->Valid()) {
+  is_value_kept_ = true;
+  while (!valid_ && cursor_->Valid() && cursor_->record().key >= bounds_.begin) {
     key_.assign(cursor_->record().key);
-    // Oldest first, so the last one that is visible stands.
-    for (; cursor_->Valid() && cursor_->record().key == key_; cursor_->Prev()) {
+    operands_.Clear();
+    // Oldest first, so the last put or deletion that is visible stands, with the operands after it.
+    for (; IsOnKey(); cursor_->Prev()) {
       const lsm::Record& record = cursor_->record();
       if (record.sequence > pinned_.sequence) continue;
+      if (record.kind == lsm::Kind::kOperand) {
+        operands_.AddOlder(record);
+        continue;
+      }
+      operands_.Clear();
       valid_ = record.kind == lsm::Kind::kPut;
-      backward_value_.assign(record.value);
+      value_.assign(record.value);
     }
+    if (operands_.empty()) continue;
+    operands_.Reverse();
+    return ApplyOperands(valid_ ? std::optional<std::string_view>(value_) : std::nullopt);
   }
   // The error may have hidden a newer version.
   if (!cursor_->status().ok()) valid_ = false;
+}
+
+void VisibleRecords::ApplyOperands(std::optional<std::string_view> value) {
+  valid_ = false;
+  if (!cursor_->status().ok()) return;
+  absl::StatusOr<std::string> merged =
+      operands_.Apply(pinned_.view->family->options.merge_operator.get(), key_, value);
+  failure_ = merged.status();
+  if (!merged.ok()) return;
+  value_ = *std::move(merged);
+  is_value_kept_ = true;
+  valid_ = true;
 }
 
 }  // namespace updraft::engine

@@ -1,19 +1,23 @@
 #ifndef UPDRAFT_ENGINE_VISIBLE_RECORDS_H_
 #define UPDRAFT_ENGINE_VISIBLE_RECORDS_H_
 
+#include <updraft/options.h>
+
 #include "engine/read_view.h"
+#include "lsm/uncovered_cursor.h"
 
 namespace updraft::engine {
 
-// What is behind an Iterator: of each key, the newest version that a view's sequence sees, unless
-// that is a deletion. The promotion cache holds only copies, so it plays no part.
+// What is behind an Iterator: of each key within the bounds, the value that a view's sequence sees.
+// The promotion cache holds only copies, so it plays no part.
 //
-// Going forward, the cursor stands on the record shown. Going backward it has passed all versions
-// of the key, and the value is a copy.
+// Going forward, the cursor stands on the record shown, or past its operands. Going backward it has
+// passed all versions of the key.
 class VisibleRecords {
  public:
   // With an error, it shows nothing.
-  explicit VisibleRecords(absl::StatusOr<PinnedView> pinned);
+  VisibleRecords(absl::StatusOr<PinnedView> pinned, const ReadOptions& options,
+                 size_t max_readahead_bytes);
 
   void Seek(std::string_view key);
   void SeekBefore(std::string_view key);
@@ -24,21 +28,28 @@ class VisibleRecords {
   bool Valid() const { return valid_; }
   std::string_view key() const { return valid_ ? std::string_view(key_) : std::string_view(); }
   std::string_view value() const;
-  absl::Status status() const { return cursor_ == nullptr ? refusal_ : cursor_->status(); }
+  absl::Status status() const { return failure_.ok() ? cursor_->status() : failure_; }
 
  private:
-  bool CanMove() const { return cursor_ != nullptr && cursor_->status().ok(); }
+  bool CanMove() const { return failure_.ok() && cursor_->status().ok(); }
+  bool IsOnKey() const { return cursor_->Valid() && cursor_->record().key == key_; }
   void SkipVersionsOfKey();
   void SettleForward();
   void SettleBackward();
+  void MergeForward();
+  void ApplyOperands(std::optional<std::string_view> value);
 
-  absl::Status refusal_;
+  absl::Status failure_;
   PinnedView pinned_;
+  lsm::ScanHints bounds_;
+  lsm::DeletionView deletions_;
   std::unique_ptr<lsm::Cursor> cursor_;
   bool valid_ = false;
   bool forward_ = true;
   std::string key_;
-  std::string backward_value_;
+  bool is_value_kept_ = false;  // In `value_`, and not at the cursor.
+  std::string value_;
+  lsm::Operands operands_;
 };
 
 }  // namespace updraft::engine

@@ -21,13 +21,17 @@ absl::Status WriteLog::Start(uint64_t number) {
   return absl::OkStatus();
 }
 
-absl::Status WriteLog::Append(lsm::Sequence first_sequence,
+absl::Status WriteLog::Append(lsm::Sequence first_sequence, uint64_t wall_millis,
                               std::span<const std::string_view> batches) {
-  char header[sizeof(first_sequence)];
+  char header[sizeof(first_sequence) + sizeof(wall_millis)];
   base::StoreFixed(header, first_sequence);
+  base::StoreFixed(header + sizeof(first_sequence), wall_millis);
   parts_.assign(1, {header, sizeof(header)});
   parts_.insert(parts_.end(), batches.begin(), batches.end());
-  return current_->Append(parts_);
+  const uint64_t bytes_before = file_bytes();
+  absl::Status status = current_->Append(parts_);
+  bytes_written_.Add(file_bytes() - bytes_before);
+  return status;
 }
 
 absl::Status WriteLog::Sync() {
@@ -42,7 +46,7 @@ absl::Status WriteLog::Sync() {
 
 absl::Status WriteLog::Close(lsm::Sequence next_sequence) {
   UPDRAFT_RETURN_IF_ERROR(Sync());
-  UPDRAFT_RETURN_IF_ERROR(Append(next_sequence, {}));
+  UPDRAFT_RETURN_IF_ERROR(Append(next_sequence, /*wall_millis=*/0, {}));
   return Sync();
 }
 

@@ -1,6 +1,7 @@
-// The write-ahead log: a series of record files on the fast tier, one for each memtable.
+// The write-ahead log: a series of record files on the fast tier, one for each set of
+// memtables.
 //
-//   payload: | first sequence:8 | operations (batch_format.h) |
+//   payload: | first sequence:8 | milliseconds since 1970:8 | operations (batch_format.h) |
 //
 // A payload is one group of batches, and is recovered whole or not at all.
 
@@ -27,7 +28,8 @@ class WriteLog {
   // Starts a file. The one before the current must have been deleted by now.
   absl::Status Start(uint64_t number);
 
-  absl::Status Append(lsm::Sequence first_sequence, std::span<const std::string_view> batches);
+  absl::Status Append(lsm::Sequence first_sequence, uint64_t wall_millis,
+                      std::span<const std::string_view> batches);
   // Makes all that was appended durable, to this file and the one before.
   absl::Status Sync();
   // Syncs, and then adds an empty record, so that damage to the last real one cannot pass for a
@@ -42,6 +44,8 @@ class WriteLog {
 
   uint64_t number() const { return number_; }
   uint64_t file_bytes() const { return current_->file_bytes(); }
+  // To all files. Safe from any thread.
+  uint64_t bytes_written() const { return bytes_written_.value(); }
 
  private:
   const lsm::Volume volume_;
@@ -49,6 +53,7 @@ class WriteLog {
   std::unique_ptr<base::RecordWriter> current_;
   bool name_is_durable_ = false;
   std::vector<std::string_view> parts_;
+  base::Counter bytes_written_;
 
   // Not synced when it is left: usually it is deleted before the kernel writes it at all.
   std::mutex previous_mutex_;

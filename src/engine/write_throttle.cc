@@ -23,40 +23,64 @@ absl::Status WriteThrottle::Admit(uint64_t bytes) {
   unpaid_bytes_ += static_cast<double>(bytes);
   while (true) {
     UPDRAFT_RETURN_IF_ERROR(health_.status());
-    const double pressure = pressure_();
-    if (pressure <= 0) {
+    const tier::WritePressure pressure = budget_.pressure();
+    NoteStop(pressure);
+    if (pressure.value <= 0) {
       unpaid_bytes_ = 0;
       return absl::OkStatus();
     }
-    if (pressure >= 1) {
-      Nap(stop_micros_);
-      continue;
+    if (pressure.value < 1) {
+      const double bytes_per_nap = BytesPerNap(pressure.value);
+      if (unpaid_bytes_ < bytes_per_nap) return absl::OkStatus();
+      unpaid_bytes_ -= bytes_per_nap;
     }
-    const double bytes_per_nap = BytesPerNap(pressure);
-    if (unpaid_bytes_ < bytes_per_nap) return absl::OkStatus();
-    unpaid_bytes_ -= bytes_per_nap;
-    Nap(delay_micros_);
+    Nap(pressure);
   }
 }
 
 absl::Status WriteThrottle::WaitWhileStopped() {
-  while (health_.status().ok() && pressure_() >= 1) {
-    Nap(stop_micros_);
+  while (true) {
+    UPDRAFT_RETURN_IF_ERROR(health_.status());
+    const tier::WritePressure pressure = budget_.pressure();
+    NoteStop(pressure);
+    if (pressure.value < 1) return absl::OkStatus();
+    Nap(pressure);
   }
-  return health_.status();
 }
 
-void WriteThrottle::Nap(base::Counter& micros) {
+void WriteThrottle::NoteStop(const tier::WritePressure& pressure) {
+  const bool is_stopped = pressure.value >= 1;
+  if (is_stopped_ == is_stopped || is_stopped_.exchange(is_stopped) == is_stopped) return;
+  if (!is_stopped) return logger_.Log(LogLevel::kInfo, "writes go on");
+  logger_.Log(LogLevel::kWarning, "writes wait for compaction: {}",
+              pressure.cause == StallCause::kLevel0 ? "level 0 has too many runs"
+                                                    : "the fast tier is full");
+}
+
+void WriteThrottle::Nap(const tier::WritePressure& pressure) {
   const std::chrono::nanoseconds start = clock_.Now();
   clock_.Sleep(kNap);
-  micros.Add(Micros(clock_.Now() - start));
+  const uint64_t micros = Micros(clock_.Now() - start);
+  (pressure.value < 1 ? delay_micros_ : stop_micros_).Add(micros);
+  (pressure.cause == StallCause::kLevel0 ? level0_micros_ : fast_tier_full_micros_).Add(micros);
 }
 
-absl::Status WriteThrottle::CountAsStop(const std::function<absl::Status()>& wait) {
+absl::Status WriteThrottle::WaitForFlush(const std::function<absl::Status()>& wait) {
   const std::chrono::nanoseconds start = clock_.Now();
+  is_waiting_for_flush_ = true;
   absl::Status status = wait();
-  stop_micros_.Add(Micros(clock_.Now() - start));
+  is_waiting_for_flush_ = false;
+  const uint64_t micros = Micros(clock_.Now() - start);
+  stop_micros_.Add(micros);
+  flush_micros_.Add(micros);
   return status;
+}
+
+void WriteThrottle::AddTo(Stats& stats) const {
+  stats.write_delay_micros = delay_micros_.value();
+  stats.write_stop_micros = stop_micros_.value();
+  stats.stalls = {flush_micros_.value(), level0_micros_.value(), fast_tier_full_micros_.value(),
+                  is_waiting_for_flush_ ? StallCause::kFlush : budget_.pressure().cause};
 }
 
 }  // namespace updraft::engine

@@ -1,11 +1,14 @@
 #ifndef UPDRAFT_ENGINE_WRITE_THROTTLE_H_
 #define UPDRAFT_ENGINE_WRITE_THROTTLE_H_
 
+#include <updraft/stats.h>
+
 #include <functional>
 
 #include "base/clock.h"
 #include "base/counter.h"
 #include "engine/health.h"
+#include "tier/fast_budget.h"
 
 namespace updraft::engine {
 
@@ -13,8 +16,9 @@ namespace updraft::engine {
 // the way, so writes settle at whatever rate compaction can sustain, and seldom stop.
 class WriteThrottle {
  public:
-  WriteThrottle(std::function<double()> pressure, base::Clock& clock, const Health& health)
-      : pressure_(std::move(pressure)), clock_(clock), health_(health) {}
+  WriteThrottle(const tier::FastBudget& budget, base::Clock& clock, const Health& health,
+                base::Logger& logger)
+      : budget_(budget), clock_(clock), health_(health), logger_(logger) {}
 
   // Waits until `bytes` may be written, or the database stops taking writes. One thread at a time.
   absl::Status Admit(uint64_t bytes);
@@ -23,21 +27,27 @@ class WriteThrottle {
 
   absl::Status WaitWhileStopped();
 
-  // Runs `wait`, and counts its time as a stop.
-  absl::Status CountAsStop(const std::function<absl::Status()>& wait);
+  // Runs `wait`, and counts its time as a stop for a flush.
+  absl::Status WaitForFlush(const std::function<absl::Status()>& wait);
 
-  uint64_t delay_micros() const { return delay_micros_.value(); }
-  uint64_t stop_micros() const { return stop_micros_.value(); }
+  void AddTo(Stats& stats) const;
 
  private:
-  void Nap(base::Counter& micros);
+  void Nap(const tier::WritePressure& pressure);
+  void NoteStop(const tier::WritePressure& pressure);
 
-  const std::function<double()> pressure_;
+  const tier::FastBudget& budget_;
   base::Clock& clock_;
   const Health& health_;
+  base::Logger& logger_;
   double unpaid_bytes_ = 0;  // Admitted under pressure, and not yet slept for.
   base::Counter delay_micros_;
   base::Counter stop_micros_;
+  base::Counter flush_micros_;
+  base::Counter level0_micros_;
+  base::Counter fast_tier_full_micros_;
+  std::atomic<bool> is_stopped_ = false;
+  std::atomic<bool> is_waiting_for_flush_ = false;
 };
 
 }  // namespace updraft::engine

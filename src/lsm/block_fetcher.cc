@@ -19,11 +19,27 @@ void BlockFetcher::Reset(TableFile& file, const BlockIndex& index, size_t end_bl
   window_ = {};
 }
 
-absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
+void BlockFetcher::Preload(size_t block, std::string_view stored) {
+  window_ = stored;
+  window_offset_ = index_->OffsetOf(block);
+}
+
+uint64_t BlockFetcher::WantedBytes(size_t block) const {
+  const bool backward = last_block_ && *last_block_ == block + 1;
+  if (readahead_bytes_ > 0) return backward ? 0 : readahead_bytes_;
+  const uint64_t most = file_->store().volume(file_->facts().device).io_bytes;
+  if (access_ == Access::kBulk) return most;
   const bool in_order = last_block_ && *last_block_ + 1 == block;
+  if (!in_order) return 0;
+  const uint64_t block_bytes = index_->OffsetOf(block + 1) - index_->OffsetOf(block);
+  return std::min(most, kReadAheadGrowth * std::max<uint64_t>(window_.size(), block_bytes));
+}
+
+absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
+  const uint64_t wanted_bytes = WantedBytes(block);
   last_block_ = block;
   BlockCache& cache = file_->store().caches().blocks;
-  if (access_ == Access::kQuery) {
+  if (access_ != Access::kBulk) {
     cached_ = cache.Find(file_->CacheKey(block));
     if (cached_.data != nullptr) return cached_.bytes();
   }
@@ -31,7 +47,7 @@ absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
   const uint64_t begin = index_->OffsetOf(block);
   const uint64_t end = index_->OffsetOf(block + 1);
   if (begin < window_offset_ || end > window_offset_ + window_.size()) {
-    UPDRAFT_RETURN_IF_ERROR(ReadWindow(block, in_order));
+    UPDRAFT_RETURN_IF_ERROR(ReadWindow(block, wanted_bytes));
   }
   const absl::StatusOr<std::string_view> bytes =
       DecodeBlock(window_.substr(begin - window_offset_, end - begin), file_->facts().number, begin,
@@ -41,16 +57,10 @@ absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
   return *bytes;
 }
 
-absl::Status BlockFetcher::ReadWindow(size_t block, bool in_order) {
+absl::Status BlockFetcher::ReadWindow(size_t block, uint64_t wanted_bytes) {
   const uint64_t begin = index_->OffsetOf(block);
-  const uint64_t block_bytes = index_->OffsetOf(block + 1) - begin;
-  uint64_t wanted = file_->store().volume(file_->facts().device).io_bytes;
-  if (access_ == Access::kQuery) {
-    const uint64_t grown = kReadAheadGrowth * std::max<uint64_t>(window_.size(), block_bytes);
-    wanted = in_order ? std::min(wanted, grown) : 0;
-  }
   size_t end = block + 1;
-  while (end < end_block_ && index_->OffsetOf(end + 1) - base::AlignDown(begin) <= wanted) {
+  while (end < end_block_ && index_->OffsetOf(end + 1) - base::AlignDown(begin) <= wanted_bytes) {
     ++end;
   }
   window_ = {};

@@ -9,16 +9,24 @@ namespace updraft::lsm {
 
 enum class Access {
   kQuery,  // Through the block cache. Reads grow as long as blocks are asked for in order.
+  kPeek,   // The same, but adds nothing to the cache.
   kBulk,   // Past the block cache, in the largest reads.
 };
 
 // Fetches the verified blocks of one table at a time, reading ahead. Not thread-safe.
 class BlockFetcher {
  public:
-  explicit BlockFetcher(Access access) : access_(access) {}
+  // Unless `readahead_bytes` is 0, it is the size of every read that does not go backward.
+  explicit BlockFetcher(Access access, size_t readahead_bytes = 0)
+      : access_(access), readahead_bytes_(readahead_bytes) {}
+
+  void set_access(Access access) { access_ = access; }
 
   // Both must stay until the next Reset. Nothing is read ahead at or after `end_block`.
   void Reset(TableFile& file, const BlockIndex& index, size_t end_block);
+
+  // Spares it the read of one block, whose stored bytes must stay until the next Reset.
+  void Preload(size_t block, std::string_view stored);
 
   // The result is good until the next call.
   absl::StatusOr<std::string_view> Fetch(size_t block);
@@ -29,16 +37,18 @@ class BlockFetcher {
   size_t buffer_bytes() const { return buffer_.capacity(); }
 
  private:
-  absl::Status ReadWindow(size_t block, bool in_order);
+  absl::Status ReadWindow(size_t block, uint64_t wanted_bytes);
+  uint64_t WantedBytes(size_t block) const;
 
-  const Access access_;
+  Access access_;
+  const size_t readahead_bytes_;
   TableFile* file_ = nullptr;
   const BlockIndex* index_ = nullptr;
   size_t end_block_ = 0;
   std::optional<size_t> last_block_;
 
   base::AlignedBuffer buffer_;
-  std::string_view window_;  // Stored blocks, within `buffer_`.
+  std::string_view window_;  // Stored blocks.
   uint64_t window_offset_ = 0;
   std::string uncompressed_;
   CachedBlock cached_;

@@ -57,6 +57,9 @@ class CompactionRule {
   // Called once the outputs are part of the tree.
   virtual void Installed() {}
 
+  // It leaves out every record that a range deletion up to this sequence hides.
+  virtual Sequence PurgedSequence() const { return 0; }
+
   // Whether a lone table that overlaps nothing may change level without being rewritten.
   virtual bool AllowsMove() const { return false; }
 };

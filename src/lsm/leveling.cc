@@ -91,7 +91,7 @@ bool LeveledPicker::IsSweeping(const Version& version) const {
 
 std::optional<Plan> LeveledPicker::NextSweepStep(const Version& version) {
   if (!IsSweeping(version)) {
-    if (!IsLevel0Full(version)) return std::nullopt;
+    if (version.level0_run_count() == 0 || !IsLevel0Full(version)) return std::nullopt;
     newest_swept_run_ = NewestRunId(version);
   }
   return PlanSweepStep(version, {.newest_run_id = newest_swept_run_,

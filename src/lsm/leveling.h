@@ -42,8 +42,13 @@ class LeveledPicker {
       : config_(config), level0_bytes_(config.ladder.batch_bytes) {}
 
   // Level 0 is swept when it holds `level0_runs` runs or this much, which is one batch at first.
-  uint64_t level0_bytes() const { return level0_bytes_; }
   void set_level0_bytes(uint64_t bytes) { level0_bytes_ = bytes; }
+
+  // A sweep that is under way goes on.
+  void Reconfigure(const Config& config) {
+    config_ = config;
+    level0_bytes_ = config.ladder.batch_bytes;
+  }
 
   std::optional<Plan> Pick(const Version& version, std::span<const Claim> taken);
 
@@ -55,7 +60,7 @@ class LeveledPicker {
   const Config& config() const { return config_; }
 
  private:
-  const Config config_;
+  Config config_;
   uint64_t level0_bytes_;
   uint64_t newest_swept_run_ = 0;
 };

@@ -6,7 +6,6 @@ namespace updraft::lsm {
 namespace {
 
 constexpr std::string_view kManifestMagic = "UPDRFMAN";
-constexpr std::string_view kUnfinishedName = "MANIFEST.new";
 constexpr uint64_t kMinEditBytesPerFile = uint64_t{32} << 10;
 constexpr uint64_t kNumbersPerReservation = 16;
 
@@ -49,16 +48,22 @@ absl::StatusOr<std::unique_ptr<Manifest>> Manifest::Write(std::shared_ptr<FileSy
   return manifest;
 }
 
-absl::Status Manifest::Record(const Edit& edit, uint64_t next_table_number) {
-  const std::string payload = EncodeEdit(edit, next_table_number);
+absl::Status Manifest::Record(const ManifestEdit& edit) {
   const std::lock_guard lock(mutex_);
-  return RecordLocked(payload);
+  return RecordLocked(edit.payload());
+}
+
+ManifestState Manifest::Header() const {
+  const std::lock_guard lock(mutex_);
+  return {state_.identity, state_.log_position, state_.write_times, state_.next_table_number,
+          state_.next_tree};
 }
 
 absl::Status Manifest::Reserve(uint64_t table_number) {
   const std::lock_guard lock(mutex_);
   if (table_number < state_.next_table_number) return failure_;
-  return RecordLocked(EncodeEdit({}, table_number + kNumbersPerReservation));
+  return RecordLocked(
+      ManifestEdit().SetNextNumber(table_number + kNumbersPerReservation).payload());
 }
 
 absl::Status Manifest::RecordLocked(std::string_view payload) {
@@ -75,12 +80,12 @@ absl::Status Manifest::Append(std::string_view payload) {
 }
 
 absl::Status Manifest::StartFile() {
-  const std::filesystem::path unfinished = directory_ / kUnfinishedName;
+  const std::filesystem::path unfinished = directory_ / kUnfinishedManifestName;
   const absl::Status deleted = file_system_->DeleteFile(unfinished);
   if (!absl::IsNotFound(deleted)) UPDRAFT_RETURN_IF_ERROR(deleted);
   UPDRAFT_ASSIGN_OR_RETURN(writer_,
                            base::RecordWriter::Create(*file_system_, {unfinished, kManifestMagic}));
-  UPDRAFT_RETURN_IF_ERROR(Append(EncodeState(state_)));
+  UPDRAFT_RETURN_IF_ERROR(Append(ManifestEdit::OfWhole(state_).payload()));
   rollover_bytes_ = 2 * writer_->file_bytes() + kMinEditBytesPerFile;
   UPDRAFT_RETURN_IF_ERROR(file_system_->Rename(unfinished, directory_ / kManifestName));
   return file_system_->SyncDirectory(directory_);

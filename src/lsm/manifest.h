@@ -9,6 +9,7 @@
 namespace updraft::lsm {
 
 inline constexpr std::string_view kManifestName = "MANIFEST";
+inline constexpr std::string_view kUnfinishedManifestName = "MANIFEST.new";
 
 // The durable list of a database's tables: a record file on the fast tier that holds a state and
 // then edits. When the edits outgrow the state, a fresh file is renamed over it. Thread-safe.
@@ -24,11 +25,14 @@ class Manifest {
                                                          ManifestState state);
 
   // After a failure the edit may or may not be durable, and every later call fails too.
-  absl::Status Record(const Edit& edit, uint64_t next_table_number);
+  absl::Status Record(const ManifestEdit& edit);
 
   // Durably notes that a table with this number may come to exist. A slow table whose number was
   // never reserved shows that the manifest is older than the slow directory.
   absl::Status Reserve(uint64_t table_number);
+
+  // The state without its trees and tables.
+  ManifestState Header() const;
 
  private:
   Manifest(std::shared_ptr<FileSystem> file_system, std::filesystem::path directory,
@@ -40,7 +44,7 @@ class Manifest {
 
   const std::shared_ptr<FileSystem> file_system_;
   const std::filesystem::path directory_;
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   ManifestState state_;
   std::unique_ptr<base::RecordWriter> writer_;
   uint64_t rollover_bytes_ = 0;

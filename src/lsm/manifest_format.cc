@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <initializer_list>
 
 #include "base/coding.h"
 
@@ -16,32 +15,16 @@ enum Tag : uint64_t {
   kNextNumber = 3,
   kRemoveTable = 4,
   kAddTable = 5,
+  kDescribeTree = 6,
+  kDropTree = 7,
+  kNextTree = 8,
+  kAddDeletion = 9,
+  kRetireDeletion = 10,
+  kWriteTime = 11,
 };
 
-constexpr uint64_t kOnlyTree = 0;
-
-void AppendVarints(std::string& out, std::initializer_list<uint64_t> values) {
-  for (const uint64_t value : values) {
-    base::AppendVarint(out, value);
-  }
-}
-
-void AppendLogPosition(std::string& out, const LogPosition& position) {
-  AppendVarints(out, {kLogPosition, position.first_needed_log, position.last_sequence});
-}
-
-void AppendTable(std::string& out, const TableEntry& table) {
-  const TableFacts& facts = table.facts;
-  AppendVarints(out, {kAddTable, kOnlyTree, static_cast<uint64_t>(table.place.level),
-                      table.place.id, facts.number, IndexOf(facts.device), facts.file_bytes,
-                      facts.data_bytes, facts.record_bytes, facts.weight, facts.max_sequence});
-  base::AppendString(out, table.smallest);
-  base::AppendString(out, table.largest);
-}
-
 bool ApplyAddTable(base::Decoder& decoder, ManifestState& state) {
-  TableEntry table;
-  const uint64_t tree = decoder.Varint();
+  TableEntry table{.tree = decoder.Varint()};
   const uint64_t level = decoder.Varint();
   table.place = {static_cast<int>(level), decoder.Varint()};
   table.facts.number = decoder.Varint();
@@ -52,13 +35,45 @@ bool ApplyAddTable(base::Decoder& decoder, ManifestState& state) {
   table.facts.record_bytes = decoder.Varint();
   table.facts.weight = decoder.Varint();
   table.facts.max_sequence = decoder.Varint();
+  table.facts.clean_sequence = decoder.Varint();
   table.smallest = decoder.String();
   table.largest = decoder.String();
-  const bool sensible = tree == kOnlyTree && level < kLevelCount && device < kDeviceCount &&
-                        (level == 0 || table.place.id == 0) && table.smallest <= table.largest &&
+  const bool sensible = state.trees.contains(table.tree) && level < kLevelCount &&
+                        device < kDeviceCount && (level == 0 || table.place.id == 0) &&
+                        table.smallest <= table.largest &&
                         table.facts.data_bytes < table.facts.file_bytes;
   const uint64_t number = table.facts.number;
   return sensible && state.tables.emplace(number, std::move(table)).second;
+}
+
+bool ApplyDescribeTree(base::Decoder& decoder, ManifestState& state) {
+  const TreeId tree = decoder.Varint();
+  state.trees[tree].description = decoder.String();
+  state.next_tree = std::max(state.next_tree, tree + 1);
+  return tree < state.next_tree;
+}
+
+bool ApplyDropTree(base::Decoder& decoder, ManifestState& state) {
+  const TreeId tree = decoder.Varint();
+  std::erase_if(state.tables, [tree](const auto& entry) { return entry.second.tree == tree; });
+  return state.trees.erase(tree) == 1;
+}
+
+bool ApplyAddDeletion(base::Decoder& decoder, ManifestState& state) {
+  const auto tree = state.trees.find(decoder.Varint());
+  const Sequence sequence = decoder.Varint();
+  KeyRange range{std::string(decoder.String()), std::string(decoder.String())};
+  const bool sensible = tree != state.trees.end() && range.begin < range.end && sequence > 0 &&
+                        sequence <= state.log_position.last_sequence;
+  return sensible && tree->second.deletions.emplace(sequence, std::move(range)).second;
+}
+
+// Two plans may retire the same one.
+bool ApplyRetireDeletion(base::Decoder& decoder, ManifestState& state) {
+  const auto tree = state.trees.find(decoder.Varint());
+  if (tree == state.trees.end()) return false;
+  tree->second.deletions.erase(decoder.Varint());
+  return true;
 }
 
 bool ApplyField(base::Decoder& decoder, ManifestState& state) {
@@ -77,6 +92,20 @@ bool ApplyField(base::Decoder& decoder, ManifestState& state) {
       return state.tables.erase(decoder.Varint()) == 1;
     case kAddTable:
       return ApplyAddTable(decoder, state);
+    case kDescribeTree:
+      return ApplyDescribeTree(decoder, state);
+    case kDropTree:
+      return ApplyDropTree(decoder, state);
+    case kNextTree:
+      state.next_tree = std::max(state.next_tree, decoder.Varint());
+      return true;
+    case kAddDeletion:
+      return ApplyAddDeletion(decoder, state);
+    case kRetireDeletion:
+      return ApplyRetireDeletion(decoder, state);
+    case kWriteTime:
+      state.write_times.Add({decoder.Varint(), decoder.Varint()});
+      return true;
     default:
       return false;
   }
@@ -84,35 +113,112 @@ bool ApplyField(base::Decoder& decoder, ManifestState& state) {
 
 }  // namespace
 
-std::string EncodeState(const ManifestState& state) {
-  std::string out;
-  base::AppendVarint(out, kIdentity);
-  base::AppendString(out, state.identity.database_id);
-  base::AppendString(out, state.identity.slow_directory);
-  AppendVarints(out, {state.identity.fast_bytes, state.identity.slow_claimed ? 1U : 0U});
-  AppendLogPosition(out, state.log_position);
-  AppendVarints(out, {kNextNumber, state.next_table_number});
-  for (const auto& [number, table] : state.tables) {
-    AppendTable(out, table);
+void ManifestState::AddTree(TreeId tree, std::string description, const Version& version) {
+  TreeEntry& entry = trees[tree];
+  entry.description = std::move(description);
+  for (const RangeDeletion* deletion : version.deletions().All()) {
+    entry.deletions[deletion->sequence] = deletion->range;
   }
-  return out;
+  for (const std::shared_ptr<const Run>& run : version.runs()) {
+    for (const Table& table : run->tables) {
+      tables[table.facts().number] = {tree, run->place, table.facts(), table.smallest,
+                                      table.largest};
+    }
+  }
 }
 
-std::string EncodeEdit(const Edit& edit, uint64_t next_table_number) {
-  std::string out;
-  if (edit.log_position) AppendLogPosition(out, *edit.log_position);
-  AppendVarints(out, {kNextNumber, next_table_number});
+ManifestEdit ManifestEdit::OfWhole(const ManifestState& state) {
+  ManifestEdit edit;
+  edit.SetIdentity(state.identity).SetLogPosition(state.log_position);
+  edit.SetNextNumber(state.next_table_number).AddWriteTimes(state.write_times);
+  edit.AddNumbers({kNextTree, state.next_tree});
+  for (const auto& [tree, entry] : state.trees) {
+    edit.DescribeTree(tree, entry.description);
+    for (const auto& [sequence, range] : entry.deletions) {
+      edit.AddDeletion(tree, sequence, range);
+    }
+  }
+  for (const auto& [number, table] : state.tables) {
+    edit.AddTable(table);
+  }
+  return edit;
+}
+
+ManifestEdit& ManifestEdit::SetIdentity(const Identity& identity) {
+  AddNumbers({kIdentity});
+  base::AppendString(payload_, identity.database_id);
+  base::AppendString(payload_, identity.slow_directory);
+  AddNumbers({identity.fast_bytes, identity.slow_claimed ? 1U : 0U});
+  return *this;
+}
+
+ManifestEdit& ManifestEdit::SetLogPosition(const LogPosition& position) {
+  AddNumbers({kLogPosition, position.first_needed_log, position.last_sequence});
+  return *this;
+}
+
+ManifestEdit& ManifestEdit::SetNextNumber(uint64_t next_table_number) {
+  AddNumbers({kNextNumber, next_table_number});
+  return *this;
+}
+
+ManifestEdit& ManifestEdit::AddWriteTimes(const WriteTimes& times) {
+  for (const WriteTimes::Mark& mark : times.marks()) {
+    AddNumbers({kWriteTime, mark.sequence, mark.millis});
+  }
+  return *this;
+}
+
+ManifestEdit& ManifestEdit::DescribeTree(TreeId tree, std::string_view description) {
+  AddNumbers({kDescribeTree, tree});
+  base::AppendString(payload_, description);
+  return *this;
+}
+
+ManifestEdit& ManifestEdit::DropTree(TreeId tree) {
+  AddNumbers({kDropTree, tree});
+  return *this;
+}
+
+ManifestEdit& ManifestEdit::ChangeTree(TreeId tree, const Edit& edit) {
   for (const Run& run : edit.removed) {
     for (const Table& table : run.tables) {
-      AppendVarints(out, {kRemoveTable, table.facts().number});
+      AddNumbers({kRemoveTable, table.facts().number});
     }
   }
   for (const Run& run : edit.added) {
     for (const Table& table : run.tables) {
-      AppendTable(out, {run.place, table.facts(), table.smallest, table.largest});
+      AddTable({tree, run.place, table.facts(), table.smallest, table.largest});
     }
   }
-  return out;
+  for (const Sequence sequence : edit.retired_deletions) {
+    AddNumbers({kRetireDeletion, tree, sequence});
+  }
+  for (const RangeDeletion& deletion : edit.added_deletions) {
+    AddDeletion(tree, deletion.sequence, deletion.range);
+  }
+  return *this;
+}
+
+void ManifestEdit::AddNumbers(std::initializer_list<uint64_t> numbers) {
+  for (const uint64_t number : numbers) {
+    base::AppendVarint(payload_, number);
+  }
+}
+
+void ManifestEdit::AddTable(const TableEntry& table) {
+  const TableFacts& facts = table.facts;
+  AddNumbers({kAddTable, table.tree, static_cast<uint64_t>(table.place.level), table.place.id,
+              facts.number, IndexOf(facts.device), facts.file_bytes, facts.data_bytes,
+              facts.record_bytes, facts.weight, facts.max_sequence, facts.clean_sequence});
+  base::AppendString(payload_, table.smallest);
+  base::AppendString(payload_, table.largest);
+}
+
+void ManifestEdit::AddDeletion(TreeId tree, Sequence sequence, const KeyRange& range) {
+  AddNumbers({kAddDeletion, tree, sequence});
+  base::AppendString(payload_, range.begin);
+  base::AppendString(payload_, range.end);
 }
 
 bool ApplyPayload(std::string_view payload, ManifestState& state) {
@@ -124,9 +230,10 @@ bool ApplyPayload(std::string_view payload, ManifestState& state) {
 }
 
 absl::StatusOr<std::shared_ptr<const Version>> BuildVersion(
-    const ManifestState& state, const std::shared_ptr<TableStore>& store) {
+    const ManifestState& state, TreeId tree, const std::shared_ptr<TableStore>& store) {
   std::map<RunId, std::vector<Table>> runs;
   for (const auto& [number, entry] : state.tables) {
+    if (entry.tree != tree) continue;
     runs[entry.place].push_back(
         {std::make_shared<TableFile>(store, entry.facts), entry.smallest, entry.largest});
   }
@@ -140,6 +247,9 @@ absl::StatusOr<std::shared_ptr<const Version>> BuildVersion(
           fmt::format("the manifest lists overlapping tables in level {}", place.level));
     }
     edit.added.push_back({place, std::move(tables)});
+  }
+  for (const auto& [sequence, range] : state.trees.at(tree).deletions) {
+    edit.added_deletions.push_back({range, sequence});
   }
   return Version().Apply(edit);
 }

@@ -1,14 +1,21 @@
 // The payloads of the manifest. Each is a series of fields, a varint tag and then its contents, and
 // is applied whole. The first payload of a file holds the entire state.
 //
-//   1 identity      | database id: string | slow directory: string | fast bytes | slow claimed |
-//   2 log position  | first needed log | last sequence |
-//   3 next number   | no slow table has this number or a higher one |
-//   4 remove table  | number |
-//   5 add table     | tree | level | run id | number | device | file bytes | data bytes |
-//                   | record bytes | weight | max sequence | smallest: string | largest: string |
+//   1 identity        | database id: string | slow directory: string | fast bytes | slow claimed |
+//   2 log position    | first needed log | last sequence |
+//   3 next number     | no slow table has this number or a higher one |
+//   4 remove table    | number |
+//   5 add table       | tree | level | run id | number | device | file bytes | data bytes |
+//                     | record bytes | weight | max sequence | clean sequence |
+//                     | smallest: string | largest: string |
+//   6 describe tree   | tree | description: string |    which creates the tree if it is new
+//   7 drop tree       | tree |                          with its tables and deletions
+//   8 next tree       | no tree has had this id or a higher one |
+//   9 add deletion    | tree | sequence | begin: string | end: string |
+//  10 retire deletion | tree | sequence |
+//  11 write time      | sequence | milliseconds since 1970 |
 //
-// Numbers are varints. The tree is always 0.
+// Numbers are varints.
 
 #ifndef UPDRAFT_LSM_MANIFEST_FORMAT_H_
 #define UPDRAFT_LSM_MANIFEST_FORMAT_H_
@@ -17,6 +24,7 @@
 #include <string>
 
 #include "lsm/version.h"
+#include "lsm/write_times.h"
 
 namespace updraft::lsm {
 
@@ -27,29 +35,67 @@ struct Identity {
   bool slow_claimed = false;  // Whether the slow directory is known to bear the database's id.
 };
 
+// How much of the write-ahead log is in tables.
+struct LogPosition {
+  uint64_t first_needed_log = 0;  // 0 until the first log exists.
+  Sequence last_sequence = 0;
+};
+
 struct TableEntry {
+  TreeId tree = 0;
   RunId place;
   TableFacts facts;
   std::string smallest;
   std::string largest;
 };
 
+struct TreeEntry {
+  std::string description;  // Whatever its owner wants remembered.
+  std::map<Sequence, KeyRange> deletions;
+};
+
 struct ManifestState {
+  // Lists the version's tables and deletions as those of `tree`.
+  void AddTree(TreeId tree, std::string description, const Version& version);
+
   Identity identity;
   LogPosition log_position;
+  WriteTimes write_times;
   uint64_t next_table_number = 1;
+  TreeId next_tree = 0;
+  std::map<TreeId, TreeEntry> trees;
   std::map<uint64_t, TableEntry> tables;  // By number.
 };
 
-std::string EncodeState(const ManifestState& state);
-std::string EncodeEdit(const Edit& edit, uint64_t next_table_number);
+// Builds one payload.
+class ManifestEdit {
+ public:
+  static ManifestEdit OfWhole(const ManifestState& state);
+
+  ManifestEdit& SetIdentity(const Identity& identity);
+  ManifestEdit& SetLogPosition(const LogPosition& position);
+  ManifestEdit& SetNextNumber(uint64_t next_table_number);
+  ManifestEdit& AddWriteTimes(const WriteTimes& times);
+  ManifestEdit& DescribeTree(TreeId tree, std::string_view description);
+  ManifestEdit& DropTree(TreeId tree);
+  ManifestEdit& ChangeTree(TreeId tree, const Edit& edit);
+
+  std::string_view payload() const { return payload_; }
+
+ private:
+  void AddNumbers(std::initializer_list<uint64_t> numbers);
+  void AddTable(const TableEntry& table);
+  void AddDeletion(TreeId tree, Sequence sequence, const KeyRange& range);
+
+  std::string payload_;
+};
 
 // False if the payload is malformed or does not fit the state, which is then of no use.
 bool ApplyPayload(std::string_view payload, ManifestState& state);
 
-// DataLoss if the tables do not form runs.
+// DataLoss if the tree's tables do not form runs.
 absl::StatusOr<std::shared_ptr<const Version>> BuildVersion(
-    const ManifestState& state, const std::shared_ptr<TableStore>& store);
+    const ManifestState& state, TreeId tree, const std::shared_ptr<TableStore>& store);
 
 }  // namespace updraft::lsm
 

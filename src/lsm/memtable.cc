@@ -12,6 +12,8 @@ namespace {
 constexpr uint64_t kExpectedBytesPerRing = 256;
 // A pointer in a sorted run, and another while runs merge.
 constexpr uint64_t kOrderBytesPerKey = 2 * sizeof(void*);
+// Folded values count towards a memtable's size. This bounds them while no write comes to seal it.
+constexpr uint64_t kBudgetPerFoldedByte = 6;
 
 size_t ChunkBytes(uint64_t expected_bytes) {
   return std::clamp<uint64_t>(expected_bytes / 32, 1 << 10, 64 << 10);
@@ -32,9 +34,10 @@ char* AllocateWithTail(base::Arena& arena, std::string_view bytes) {
 
 }  // namespace
 
-// Immutable once linked. The value's bytes follow it.
+// Immutable once linked, but that Fold may swap the next for its equal. The value's bytes follow
+// it.
 struct Memtable::Revision {
-  const Revision* older;
+  mutable std::atomic<const Revision*> older;
   Sequence sequence;
   uint32_t value_bytes;
   Kind kind;
@@ -60,8 +63,9 @@ class Memtable::RunCursor final : public Cursor {
 
   void Seek(std::string_view key) override { EnterAtNewest(LowerBound(key)); }
   void Next() override {
-    if (revision_->older == nullptr) return EnterAtNewest(index_ + 1);
-    ShowRevision(revision_->older);
+    const Revision* const older = revision_->older;
+    if (older == nullptr) return EnterAtNewest(index_ + 1);
+    ShowRevision(older);
   }
 
   void SeekBefore(std::string_view key) override { EnterAtOldest(LowerBound(key) - 1); }
@@ -108,11 +112,14 @@ class Memtable::RunCursor final : public Cursor {
   Record current_;
 };
 
-Memtable::Memtable(uint64_t expected_bytes, std::shared_ptr<base::MemoryBudget> budget)
+Memtable::Memtable(uint64_t expected_bytes, const std::shared_ptr<base::MemoryBudget>& budget)
     : hash_seed_(base::RandomSeed()),
       arena_(ChunkBytes(expected_bytes)),
       index_(RingCount(expected_bytes)),
-      charge_(std::move(budget)) {
+      charge_(budget),
+      max_folded_bytes_(budget->limit_bytes() / kBudgetPerFoldedByte),
+      fold_arena_(ChunkBytes(expected_bytes)),
+      fold_charge_(budget) {
   UpdateCharge();
 }
 
@@ -120,7 +127,7 @@ void Memtable::Add(const Record& record) {
   const uint64_t hash = base::Hash(record.key, hash_seed_);
   auto* const existing = static_cast<Entry*>(index_.Find(record.key, hash).item);
   const Revision* const older =
-      existing == nullptr ? nullptr : existing->newest.load(std::memory_order_relaxed);
+      existing == nullptr ? nullptr : existing->newest.load(std::memory_order_acquire);
   UPDRAFT_CHECK(older == nullptr || older->sequence < record.sequence);
   const auto* const revision = new (AllocateWithTail<Revision>(arena_, record.value))
       Revision{older, record.sequence, static_cast<uint32_t>(record.value.size()), record.kind};
@@ -140,20 +147,63 @@ void Memtable::Add(const Record& record) {
   UpdateCharge();
 }
 
-void Memtable::UpdateCharge() {
-  charge_.Set(arena_.reserved_bytes() + index_.memory_bytes() + entry_count_ * kOrderBytesPerKey);
+void Memtable::AddDeletion(RangeDeletion deletion) {
+  deletion_bytes_ += deletion.memory_bytes();
+  UpdateCharge();
+  const std::lock_guard lock(deletions_mutex_);
+  unindexed_deletions_.push_back(std::move(deletion));
+  has_deletions_ = true;
 }
 
-std::optional<Record> Memtable::Get(std::string_view key, Sequence sequence) const {
-  const auto* const entry =
-      static_cast<const Entry*>(index_.Find(key, base::Hash(key, hash_seed_)).item);
-  if (entry == nullptr) return std::nullopt;
-  const Revision* revision = entry->newest.load(std::memory_order_acquire);
-  while (revision != nullptr && revision->sequence > sequence) {
-    revision = revision->older;
+void Memtable::UpdateCharge() {
+  charge_.Set(arena_.reserved_bytes() + index_.memory_bytes() + entry_count_ * kOrderBytesPerKey +
+              deletion_bytes_);
+}
+
+Memtable::Entry* Memtable::Find(std::string_view key) const {
+  return static_cast<Entry*>(index_.Find(key, base::Hash(key, hash_seed_)).item);
+}
+
+void Memtable::Search(KeyLookup& lookup) const {
+  const Entry* const entry = Find(lookup.key().key);
+  if (entry == nullptr) return;
+  const Revision* revision = entry->newest;
+  for (; revision != nullptr && !lookup.done(); revision = revision->older) {
+    lookup.Take(revision->ToRecord(entry->key()));
   }
-  if (revision == nullptr) return std::nullopt;
-  return revision->ToRecord(entry->key());
+}
+
+void Memtable::Fold(std::string_view key, Sequence sequence, std::string_view value) const {
+  Entry* const entry = Find(key);
+  if (entry == nullptr) return;
+  const std::unique_lock lock(fold_mutex_, std::try_to_lock);
+  if (!lock.owns_lock() || folded_bytes_ + value.size() > max_folded_bytes_) return;
+  std::atomic<const Revision*>* link = &entry->newest;
+  const Revision* operand = *link;
+  while (operand != nullptr && operand->sequence > sequence) {
+    link = &operand->older;
+    operand = *link;
+  }
+  if (operand == nullptr || operand->sequence != sequence || operand->kind != Kind::kOperand)
+    return;
+
+  const auto* const folded = new (AllocateWithTail<Revision>(fold_arena_, value))
+      Revision{operand->older.load(), sequence, static_cast<uint32_t>(value.size()), Kind::kPut};
+  // If an Add races with this, the operand stays in the chain, which is just as right.
+  link->compare_exchange_strong(operand, folded);
+  fold_charge_.Set(fold_arena_.reserved_bytes());
+  folded_bytes_ = fold_charge_.bytes();
+}
+
+std::shared_ptr<const RangeDeletions> Memtable::Deletions() const {
+  if (!has_deletions_) return nullptr;
+  const std::lock_guard lock(deletions_mutex_);
+  if (!unindexed_deletions_.empty()) {
+    const RangeDeletions indexed = deletions_ == nullptr ? RangeDeletions() : *deletions_;
+    deletions_ =
+        std::make_shared<RangeDeletions>(indexed.With(std::exchange(unindexed_deletions_, {})));
+  }
+  return deletions_;
 }
 
 std::vector<Memtable::SortedRun> Memtable::SortedRuns() const {

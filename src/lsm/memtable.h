@@ -5,7 +5,7 @@
 // sorted run, and runs of like size are merged. Each key is thus sorted once and merged O(log n)
 // times, however many cursors there are.
 //
-// One thread at a time may Add. Everything else is safe from any thread, also during Add.
+// One thread at a time may add. Everything else is safe from any thread, also while that one does.
 
 #ifndef UPDRAFT_LSM_MEMTABLE_H_
 #define UPDRAFT_LSM_MEMTABLE_H_
@@ -18,27 +18,40 @@
 #include "base/memory_budget.h"
 #include "hotring/ring_index.h"
 #include "lsm/cursor.h"
+#include "lsm/key_lookup.h"
+#include "lsm/range_deletions.h"
 
 namespace updraft::lsm {
 
 class Memtable {
  public:
   // `expected_bytes` sizes the index. It is no limit.
-  Memtable(uint64_t expected_bytes, std::shared_ptr<base::MemoryBudget> budget);
+  Memtable(uint64_t expected_bytes, const std::shared_ptr<base::MemoryBudget>& budget);
 
   // A key's versions must arrive oldest first.
   void Add(const Record& record);
+  // Deletions must arrive oldest first.
+  void AddDeletion(RangeDeletion deletion);
 
-  // The newest version of `key` up to `sequence`. Its bytes live as long as the memtable.
-  std::optional<Record> Get(std::string_view key, Sequence sequence) const;
+  // Shows the lookup the versions of its key, until it is done.
+  void Search(KeyLookup& lookup) const;
+  bool Contains(std::string_view key) const { return Find(key) != nullptr; }
+
+  // Turns the operand of `key` at `sequence`, if it is here, into the value that a read has worked
+  // out for it, so that later reads stop there. That changes no answer. It may decline.
+  void Fold(std::string_view key, Sequence sequence, std::string_view value) const;
+
+  // All that were added before this call, or null if none was. Like order, their index is built
+  // when it is asked for.
+  std::shared_ptr<const RangeDeletions> Deletions() const;
 
   // Sees all that was added before this call, and perhaps later versions of the same keys. The
   // memtable must outlive it.
   std::unique_ptr<Cursor> NewCursor() const;
 
-  bool empty() const { return last_added_.load(std::memory_order_acquire) == nullptr; }
-  // For the thread that adds.
-  uint64_t memory_bytes() const { return charge_.bytes(); }
+  // These two are for the thread that adds.
+  bool empty() const { return entry_count_ == 0 && deletion_bytes_ == 0; }
+  uint64_t memory_bytes() const { return charge_.bytes() + folded_bytes_.load(); }
 
  private:
   struct Revision;
@@ -46,6 +59,7 @@ class Memtable {
   class RunCursor;
   using SortedRun = std::shared_ptr<const std::vector<const Entry*>>;
 
+  Entry* Find(std::string_view key) const;
   std::vector<SortedRun> SortedRuns() const;
   void UpdateCharge();
 
@@ -54,11 +68,23 @@ class Memtable {
   hotring::RingIndex index_;
   base::MemoryCharge charge_;
   size_t entry_count_ = 0;
+  uint64_t deletion_bytes_ = 0;
   std::atomic<const Entry*> last_added_ = nullptr;
 
   mutable std::mutex order_mutex_;
   mutable std::vector<SortedRun> runs_;  // Each is more than twice as long as the next.
   mutable const Entry* last_sorted_ = nullptr;
+
+  std::atomic<bool> has_deletions_ = false;
+  mutable std::mutex deletions_mutex_;
+  mutable std::shared_ptr<const RangeDeletions> deletions_;
+  mutable std::vector<RangeDeletion> unindexed_deletions_;
+
+  const uint64_t max_folded_bytes_;
+  mutable std::mutex fold_mutex_;
+  mutable base::Arena fold_arena_;
+  mutable base::MemoryCharge fold_charge_;
+  mutable std::atomic<uint64_t> folded_bytes_ = 0;
 };
 
 }  // namespace updraft::lsm

@@ -29,6 +29,7 @@ void Complete(const Version& version, Plan& plan) {
     }
   }
   plan.deeper = KeyRanges(std::move(deeper));
+  plan.deletions = version.deletions();
 }
 
 // The end of the shortest start of `remaining` that wholly holds `step_bytes` of tables.

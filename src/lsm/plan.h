@@ -39,6 +39,11 @@ struct Plan {
   std::vector<Run> inputs;
   // The keys that may have older versions beneath the output level.
   KeyRanges deeper;
+  RangeDeletions deletions;
+
+  // If set, nothing is read or written: the inputs just go, and so do these deletions.
+  bool discards = false;
+  std::vector<Sequence> retired_deletions;
 };
 
 // Merges `tables`, which are neighbours in `level`, into `output_level`. The levels between the two

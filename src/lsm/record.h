@@ -19,7 +19,10 @@ enum class Device : uint8_t { kFast = 0, kSlow = 1 };
 inline constexpr size_t kDeviceCount = 2;
 constexpr size_t IndexOf(Device device) { return static_cast<size_t>(device); }
 
-// Orders the writes of one tree. The first is 1.
+// Tells apart the trees of one manifest. It is never used twice.
+using TreeId = uint64_t;
+
+// Orders the writes of all trees that share a log. The first is 1.
 using Sequence = uint64_t;
 inline constexpr Sequence kMaxSequence = (Sequence{1} << 60) - 1;
 
@@ -41,7 +44,7 @@ struct Record {
   std::string_view value;
   Sequence sequence = 0;
   Kind kind = Kind::kPut;
-  bool is_copy = false;   // The same version also lies in a deeper level.
+  bool is_copy = false;   // Deeper levels give the same value as of the same sequence.
   int level = kInMemory;  // Where it was read. Not stored.
 };
 
@@ -53,15 +56,13 @@ struct HashedKey {
   uint64_t hash;
 };
 
-// The answer of a point lookup.
-struct Found {
-  Found() = default;
-  explicit Found(const Record& record)
-      : value(record.value), sequence(record.sequence), kind(record.kind) {}
+// The keys from `begin` up to but not including `end`.
+struct KeyRange {
+  std::string begin;
+  std::string end;
 
-  std::string value;
-  Sequence sequence = 0;
-  Kind kind = Kind::kPut;
+  bool Contains(std::string_view key) const { return begin <= key && key < end; }
+  bool Overlaps(const KeyRange& other) const { return begin < other.end && other.begin < end; }
 };
 
 // The least key that is greater than `key`.

@@ -8,8 +8,12 @@ namespace {
 // Cuts a stream of records into tables.
 class RunWriter {
  public:
-  RunWriter(const std::shared_ptr<TableStore>& store, const LevelFormat& format)
-      : store_(*store), format_(format), builder_(store, format) {}
+  RunWriter(const std::shared_ptr<TableStore>& store, const LevelFormat& format,
+            Sequence purged_sequence)
+      : store_(*store),
+        format_(format),
+        purged_sequence_(purged_sequence),
+        builder_(store, format) {}
 
   absl::Status Add(const Record& record, const Annotation& annotation) {
     return builder_.Add(record, annotation);
@@ -28,20 +32,22 @@ class RunWriter {
 
  private:
   absl::Status FinishTable() {
-    UPDRAFT_ASSIGN_OR_RETURN(Table table, builder_.Finish());
+    UPDRAFT_ASSIGN_OR_RETURN(Table table, builder_.Finish(purged_sequence_));
     tables_.push_back(std::move(table));
     return absl::OkStatus();
   }
 
   TableStore& store_;
   const LevelFormat format_;
+  const Sequence purged_sequence_;
   TableBuilder builder_;
   std::vector<Table> tables_;
 };
 
 struct Outputs final : RecordSink {
-  explicit Outputs(const RewriteJob& job)
-      : added(job.store, job.added_format), kept(job.store, job.kept_format) {}
+  Outputs(const RewriteJob& job, Sequence purged_sequence)
+      : added(job.store, job.added_format, purged_sequence),
+        kept(job.store, job.kept_format, purged_sequence) {}
 
   absl::Status Add(const Record& record, const Annotation& annotation) override {
     return added.Add(record, annotation);
@@ -60,7 +66,7 @@ absl::StatusOr<RewriteResult> Rewrite(RewriteJob job, CompactionRule& rule,
                                       const std::atomic<bool>& cancelled) {
   UPDRAFT_RETURN_IF_ERROR(rule.Begin(job.inputs));
   const std::unique_ptr<Cursor> input = Merge(std::move(job.inputs));
-  Outputs outputs(job);
+  Outputs outputs(job, rule.PurgedSequence());
   KeyVersions versions(*input);
   input->Seek({});
   while (input->Valid() && (!job.end || input->record().key < *job.end)) {

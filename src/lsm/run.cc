@@ -2,65 +2,25 @@
 
 #include <algorithm>
 
-#include "lsm/block.h"
-#include "lsm/block_fetcher.h"
-
 namespace updraft::lsm {
 namespace {
 
-// What a thread may keep between lookups, so that they allocate no buffer.
-constexpr size_t kKeptBufferBytes = size_t{32} << 10;
+// A sum over the blocks before a given one.
+using PrefixSum = uint64_t (BlockIndex::*)(size_t) const;
 
-// Lends out the thread's fetcher. A lookup from within another, or from a destructor that runs
-// after the thread's own variables are gone, gets a new one.
-class BorrowedFetcher {
- public:
-  BorrowedFetcher() {
-    if (!thread_is_ending) fetcher_ = std::move(spare.fetcher);
-    if (fetcher_ == nullptr) fetcher_ = std::make_unique<BlockFetcher>(Access::kQuery);
-  }
-  ~BorrowedFetcher() {
-    fetcher_->Release(kKeptBufferBytes);
-    if (!thread_is_ending) spare.fetcher = std::move(fetcher_);
-  }
-
-  BlockFetcher& get() { return *fetcher_; }
-
- private:
-  struct Spare {
-    ~Spare() { thread_is_ending = true; }
-    std::unique_ptr<BlockFetcher> fetcher;
-  };
-
-  static inline thread_local bool thread_is_ending = false;
-  static inline thread_local Spare spare;
-  std::unique_ptr<BlockFetcher> fetcher_;
-};
-
-absl::StatusOr<std::optional<Found>> SearchBlocks(TableFile& file, const BlockIndex& index,
-                                                  std::string_view key, Sequence sequence,
-                                                  BlockFetcher& fetcher) {
-  fetcher.Reset(file, index, /*end_block=*/0);
-  BlockReader reader;
-  for (size_t block = index.FindBlock(key); block < index.block_count(); ++block) {
-    UPDRAFT_ASSIGN_OR_RETURN(const std::string_view bytes, fetcher.Fetch(block));
-    reader.Reset(bytes);
-    for (reader.Seek(key); reader.Valid(); reader.Next()) {
-      if (reader.record().key != key) return std::nullopt;
-      if (reader.record().sequence <= sequence) return Found(reader.record());
-    }
-    if (reader.malformed()) return MalformedBlockError(file, block);
-    if (!index.LimitEquals(block, key)) break;
-  }
-  return std::nullopt;
+// The sum for the records before `key`, counting half of the block that it falls in.
+uint64_t SumBefore(const BlockIndex& index, PrefixSum sum, std::string_view key) {
+  const size_t block = index.FindBlock(key);
+  return ((index.*sum)(block) + (index.*sum)(std::min(block + 1, index.block_count()))) / 2;
 }
 
-// The weight of the records before `key`, counting half of the block that it falls in.
-uint64_t WeightBefore(const BlockIndex& index, std::string_view key) {
-  const size_t block = index.FindBlock(key);
-  return (index.WeightBefore(block) +
-          index.WeightBefore(std::min(block + 1, index.block_count()))) /
-         2;
+absl::StatusOr<uint64_t> SumIn(const Table& table, PrefixSum sum, const KeyRange& range) {
+  UPDRAFT_ASSIGN_OR_RETURN(const auto metadata, table.file->Metadata());
+  const BlockIndex& index = metadata->index;
+  const uint64_t before_begin = range.begin > table.smallest
+                                    ? SumBefore(index, sum, range.begin)
+                                    : (index.*sum)(index.FindBlock(table.smallest));
+  return SumBefore(index, sum, range.end) - before_begin;
 }
 
 }  // namespace
@@ -89,14 +49,6 @@ std::span<const Table> Run::Overlapping(const KeyRange& range) const {
   return {rest.begin(), std::partition_point(rest.begin(), rest.end(), starts_inside)};
 }
 
-absl::StatusOr<std::optional<Found>> Run::Get(const HashedKey& key, Sequence sequence) const {
-  const Table* const table = Covering(key.key);
-  if (table == nullptr) return std::nullopt;
-  UPDRAFT_ASSIGN_OR_RETURN(const auto metadata, table->file->Metadata());
-  if (!metadata->filter.MayContain(key.hash)) return std::nullopt;
-  return SearchBlocks(*table->file, metadata->index, key.key, sequence, BorrowedFetcher().get());
-}
-
 absl::StatusOr<bool> Run::MayContain(const HashedKey& key, Sequence sequence) const {
   const Table* const table = Covering(key.key);
   if (table == nullptr || table->facts().max_sequence <= sequence) return false;
@@ -108,14 +60,23 @@ absl::StatusOr<uint64_t> Run::WeightIn(const KeyRange& range) const {
   uint64_t weight = 0;
   for (const Table& table : Overlapping(range)) {
     if (table.facts().weight == 0) continue;
-    UPDRAFT_ASSIGN_OR_RETURN(const auto metadata, table.file->Metadata());
-    const BlockIndex& index = metadata->index;
-    const uint64_t before_begin = range.begin > table.smallest
-                                      ? WeightBefore(index, range.begin)
-                                      : index.WeightBefore(index.FindBlock(table.smallest));
-    weight += WeightBefore(index, range.end) - before_begin;
+    UPDRAFT_ASSIGN_OR_RETURN(const uint64_t part, SumIn(table, &BlockIndex::WeightBefore, range));
+    weight += part;
   }
   return weight;
+}
+
+absl::StatusOr<uint64_t> Run::BytesIn(const KeyRange& range) const {
+  uint64_t bytes = 0;
+  for (const Table& table : Overlapping(range)) {
+    if (range.Contains(table.smallest) && range.Contains(table.largest)) {
+      bytes += table.facts().file_bytes;
+      continue;
+    }
+    UPDRAFT_ASSIGN_OR_RETURN(const uint64_t part, SumIn(table, &BlockIndex::OffsetOf, range));
+    bytes += part;
+  }
+  return bytes;
 }
 
 }  // namespace updraft::lsm

@@ -9,14 +9,6 @@
 
 namespace updraft::lsm {
 
-// The keys from `begin` up to but not including `end`.
-struct KeyRange {
-  std::string begin;
-  std::string end;
-
-  bool Overlaps(const KeyRange& other) const { return begin < other.end && other.begin < end; }
-};
-
 inline KeyRange RangeOf(std::span<const Table> tables) {
   return {tables.front().smallest, KeyAfter(tables.back().largest)};
 }
@@ -47,15 +39,17 @@ struct Run {
   const Table* Covering(std::string_view key) const;
   std::span<const Table> Overlapping(const KeyRange& range) const;
 
-  // The newest version of `key` up to `sequence`.
-  absl::StatusOr<std::optional<Found>> Get(const HashedKey& key, Sequence sequence) const;
-
   // Whether a table with records newer than `sequence` has `key` in its filter.
   absl::StatusOr<bool> MayContain(const HashedKey& key, Sequence sequence = 0) const;
 
   // The weight of the records in `range`, to the nearest block.
   absl::StatusOr<uint64_t> WeightIn(const KeyRange& range) const;
+  // Their stored size, likewise.
+  absl::StatusOr<uint64_t> BytesIn(const KeyRange& range) const;
 };
+
+// In lookup order.
+using Runs = std::span<const std::shared_ptr<const Run>>;
 
 }  // namespace updraft::lsm
 

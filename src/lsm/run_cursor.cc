@@ -10,8 +10,8 @@ namespace {
 // The private methods that return bool return false after an error.
 class RunCursor final : public Cursor {
  public:
-  RunCursor(const Run& run, Access access, std::optional<std::string> end_hint)
-      : run_(run), end_hint_(std::move(end_hint)), fetcher_(access) {}
+  RunCursor(const Run& run, Access access, ScanHints hints)
+      : run_(run), hints_(std::move(hints)), fetcher_(access, hints_.readahead_bytes) {}
 
   void Seek(std::string_view key) override { EnterForward(run_.FirstReaching(key), key); }
 
@@ -49,6 +49,7 @@ class RunCursor final : public Cursor {
   void EnterForward(size_t index, std::string_view key) {
     if (index >= run_.tables.size()) return Show(nullptr);
     key = std::max<std::string_view>(key, run_.tables[index].smallest);
+    if (hints_.end && key >= *hints_.end) return Show(nullptr);
     if (!OpenTable(index) || !OpenBlock(BlockFor(key))) return;
     reader_.Seek(key);
     SettleForward();
@@ -56,7 +57,8 @@ class RunCursor final : public Cursor {
 
   // One before the first table wraps round to an index that is also out of range.
   void EnterBackward(size_t index) {
-    if (index >= run_.tables.size()) return Show(nullptr);
+    if (index >= run_.tables.size() || run_.tables[index].largest < hints_.begin)
+      return Show(nullptr);
     if (!OpenTable(index) || !OpenBlock(last_block())) return;
     reader_.SeekToLast();
     SettleBackward();
@@ -99,7 +101,7 @@ class RunCursor final : public Cursor {
     metadata_ = *std::move(metadata);
     table_ = index;
     block_ = kNone;
-    fetcher_.Reset(file, metadata_->index, (end_hint_ ? BlockFor(*end_hint_) : last_block()) + 1);
+    fetcher_.Reset(file, metadata_->index, (hints_.end ? BlockFor(*hints_.end) : last_block()) + 1);
     if (!buffer_charge_) buffer_charge_.emplace(file.store().caches().budget);
     return true;
   }
@@ -118,7 +120,7 @@ class RunCursor final : public Cursor {
   }
 
   const Run& run_;
-  const std::optional<std::string> end_hint_;
+  const ScanHints hints_;
   size_t table_ = kNone;
   size_t block_ = kNone;
   std::shared_ptr<const TableMetadata> metadata_;
@@ -129,9 +131,8 @@ class RunCursor final : public Cursor {
 
 }  // namespace
 
-std::unique_ptr<Cursor> NewRunCursor(const Run& run, Access access,
-                                     std::optional<std::string> end_hint) {
-  return std::make_unique<RunCursor>(run, access, std::move(end_hint));
+std::unique_ptr<Cursor> NewRunCursor(const Run& run, Access access, ScanHints hints) {
+  return std::make_unique<RunCursor>(run, access, std::move(hints));
 }
 
 }  // namespace updraft::lsm

@@ -7,10 +7,15 @@
 
 namespace updraft::lsm {
 
-// Walks the live records of `run`, which must outlive the cursor. `end_hint` is a key at which the
-// caller will stop: nothing past it is read ahead.
-std::unique_ptr<Cursor> NewRunCursor(const Run& run, Access access,
-                                     std::optional<std::string> end_hint = std::nullopt);
+// Walks the live records of `run`, which must outlive the cursor. Going forward the caller will
+// stop at `end`, so nothing past that is read ahead, and the cursor may stop there too. Likewise
+// going backward, before `begin`.
+struct ScanHints {
+  std::optional<std::string> end;
+  std::string begin;
+  size_t readahead_bytes = 0;
+};
+std::unique_ptr<Cursor> NewRunCursor(const Run& run, Access access, ScanHints hints = {});
 
 }  // namespace updraft::lsm
 

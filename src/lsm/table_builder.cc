@@ -9,6 +9,7 @@ struct TableBuilder::OpenTable {
   std::unique_ptr<WritableFile> file;
   std::string smallest;
   Sequence last_sequence = 0;
+  Sequence min_sequence = kMaxSequence;
   BlockIndexBuilder index;
   uint64_t block_weight = 0;
   std::vector<uint64_t> key_hashes;
@@ -53,6 +54,7 @@ absl::Status TableBuilder::Add(const Record& record, const Annotation& annotatio
 
   OpenTable& table = *table_;
   table.last_sequence = record.sequence;
+  table.min_sequence = std::min(table.min_sequence, record.sequence);
   table.block_weight += annotation.weight;
   table.facts.record_bytes += record.key.size() + record.value.size();
   table.facts.max_sequence = std::max(table.facts.max_sequence, record.sequence);
@@ -75,10 +77,11 @@ absl::Status TableBuilder::FinishBlock(std::string_view next_key) {
   return Write(stored);
 }
 
-absl::StatusOr<Table> TableBuilder::Finish() {
+absl::StatusOr<Table> TableBuilder::Finish(Sequence purged_sequence) {
   UPDRAFT_CHECK(table_ != nullptr);
   UPDRAFT_RETURN_IF_ERROR(FinishBlock(block_.last_key()));
   TableFacts& facts = table_->facts;
+  facts.clean_sequence = std::max(table_->min_sequence, purged_sequence);
   const Filter filter(table_->key_hashes, format_.filter_bits_per_key);
   const std::string metadata = EncodeMetadata(table_->index.Finish(), filter, facts);
   facts.file_bytes = facts.data_bytes + metadata.size();

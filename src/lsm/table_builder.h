@@ -31,8 +31,9 @@ class TableBuilder {
   // Starts a table if none is open. Records must arrive in order.
   absl::Status Add(const Record& record, const Annotation& annotation);
 
-  // The file is synced, but its directory is not. It is obsolete until a version takes it.
-  absl::StatusOr<Table> Finish();
+  // The file is synced, but its directory is not. It is obsolete until a version takes it. The
+  // caller has left out all that range deletions up to `purged_sequence` hide.
+  absl::StatusOr<Table> Finish(Sequence purged_sequence = 0);
 
   // The size of the open table so far, or 0.
   uint64_t bytes() const;

@@ -56,19 +56,32 @@ absl::StatusOr<std::shared_ptr<const ReadableFile>> TableFile::Descriptor() {
 
 absl::StatusOr<std::string_view> TableFile::Read(uint64_t begin, uint64_t end,
                                                  base::AlignedBuffer& buffer) {
+  UPDRAFT_ASSIGN_OR_RETURN(PendingRead read, BeginRead(begin, end, buffer));
+  read.request.result = read.descriptor->Read(read.request.offset, read.request.buffer);
+  return FinishRead(read);
+}
+
+absl::StatusOr<TableFile::PendingRead> TableFile::BeginRead(uint64_t begin, uint64_t end,
+                                                            base::AlignedBuffer& buffer) {
   UPDRAFT_CHECK(begin <= end && end <= facts_.file_bytes);
   const bool direct = store_->volume(facts_.device).mode == IoMode::kDirect;
-  const uint64_t read_begin = direct ? base::AlignDown(begin) : begin;
-  const uint64_t read_bytes = (direct ? base::AlignUp(end) : end) - read_begin;
-  buffer.Reserve(read_bytes);
-  UPDRAFT_ASSIGN_OR_RETURN(const auto descriptor, Descriptor());
-  UPDRAFT_ASSIGN_OR_RETURN(const size_t count,
-                           descriptor->Read(read_begin, {buffer.data(), read_bytes}));
-  store_->traffic(facts_.device).bytes_read.Add(count);
-  if (read_begin + count < end) {
-    return Blame(absl::DataLossError(fmt::format("cut short: it ends before byte {}", end)));
+  const uint64_t offset = direct ? base::AlignDown(begin) : begin;
+  const uint64_t bytes = (direct ? base::AlignUp(end) : end) - offset;
+  buffer.Reserve(bytes);
+  UPDRAFT_ASSIGN_OR_RETURN(auto descriptor, Descriptor());
+  ReadRequest request{descriptor.get(), offset, {buffer.data(), bytes}};
+  return PendingRead{std::move(descriptor), begin, end, std::move(request)};
+}
+
+absl::StatusOr<std::string_view> TableFile::FinishRead(const PendingRead& read) {
+  const ReadRequest& request = read.request;
+  UPDRAFT_RETURN_IF_ERROR(request.result.status());
+  store_->traffic(facts_.device).bytes_read.Add(*request.result);
+  if (request.offset + *request.result < read.end) {
+    return Blame(absl::DataLossError(fmt::format("cut short: it ends before byte {}", read.end)));
   }
-  return std::string_view(buffer.data() + (begin - read_begin), end - begin);
+  return std::string_view(request.buffer.data() + (read.begin - request.offset),
+                          read.end - read.begin);
 }
 
 absl::Status TableFile::Blame(const absl::Status& status) const {

@@ -27,6 +27,16 @@ class TableFile {
   // Returns the bytes [begin, end), which lie in `buffer`.
   absl::StatusOr<std::string_view> Read(uint64_t begin, uint64_t end, base::AlignedBuffer& buffer);
 
+  // The same in two halves, for a caller that makes the request itself in between.
+  struct PendingRead {
+    std::shared_ptr<const ReadableFile> descriptor;
+    uint64_t begin = 0;
+    uint64_t end = 0;
+    ReadRequest request;
+  };
+  absl::StatusOr<PendingRead> BeginRead(uint64_t begin, uint64_t end, base::AlignedBuffer& buffer);
+  absl::StatusOr<std::string_view> FinishRead(const PendingRead& read);
+
   // The file of an obsolete table is deleted when its last owner lets go.
   void set_obsolete(bool obsolete) { obsolete_.store(obsolete); }
 

@@ -34,6 +34,7 @@ struct TableFacts {
   uint64_t record_bytes = 0;  // Keys and values, before any compression.
   uint64_t weight = 0;        // The sum of the records' weights.
   Sequence max_sequence = 0;
+  Sequence clean_sequence = 0;  // No range deletion up to this hides any of the records.
 
   bool operator==(const TableFacts&) const = default;
 };

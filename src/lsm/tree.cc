@@ -52,8 +52,15 @@ absl::Status Tree::Latch(absl::Status status) {
   return status;
 }
 
-absl::Status Tree::AddRun(std::unique_ptr<Cursor> input, CompactionRule& rule,
-                          std::optional<LogPosition> log_position) {
+absl::Status Tree::AddRun(std::unique_ptr<Cursor> input, CompactionRule& rule) {
+  UPDRAFT_ASSIGN_OR_RETURN(const Edit edit, WriteRun(std::move(input), rule));
+  UPDRAFT_RETURN_IF_ERROR(Latch(Install(edit)));
+  rule.Installed();
+  ScheduleCompactions();
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Edit> Tree::WriteRun(std::unique_ptr<Cursor> input, CompactionRule& rule) {
   {
     const std::lock_guard lock(work_mutex_);
     UPDRAFT_RETURN_IF_ERROR(Health());
@@ -65,12 +72,16 @@ absl::Status Tree::AddRun(std::unique_ptr<Cursor> input, CompactionRule& rule,
   if (!result.ok()) return Latch(result.status());
   UPDRAFT_CHECK(result->kept.empty());
 
-  Edit edit{.log_position = log_position};
+  Edit edit;
   AddIfAny({0, parts_.store->NewNumber()}, std::move(result->added), edit);
-  UPDRAFT_RETURN_IF_ERROR(Latch(Install(edit)));
-  rule.Installed();
-  ScheduleCompactions();
-  return absl::OkStatus();
+  return edit;
+}
+
+void Tree::KeepFiles(const Edit& edit) { MarkObsolete(edit.added, false); }
+
+void Tree::AddRecordedRun(const Edit& edit) {
+  const std::lock_guard lock(install_mutex_);
+  Publish(edit, current()->Apply(edit));
 }
 
 absl::StatusOr<bool> Tree::CompactNow(const Picker& pick) {
@@ -145,7 +156,9 @@ absl::Status Tree::Execute(Compaction compaction) {
   const Plan plan = std::move(compaction.plan);
   const std::unique_ptr<CompactionRule> rule = std::move(compaction.rule);
   Edit edit;
-  if (rule->AllowsMove() && IsMove(plan, parts_.policy.FormatOf(plan.claim.output_level))) {
+  if (plan.discards) {
+    edit = {.removed = plan.inputs, .retired_deletions = plan.retired_deletions};
+  } else if (rule->AllowsMove() && IsMove(plan, parts_.policy.FormatOf(plan.claim.output_level))) {
     edit.removed = plan.inputs;
     AddIfAny({plan.claim.output_level}, plan.inputs.front().tables, edit);
   } else {
@@ -153,7 +166,7 @@ absl::Status Tree::Execute(Compaction compaction) {
   }
   UPDRAFT_RETURN_IF_ERROR(Install(edit));
   rule->Installed();
-  compaction_count_.Add();
+  if (parts_.on_compaction) parts_.on_compaction(plan, edit);
   return absl::OkStatus();
 }
 
@@ -164,7 +177,7 @@ absl::StatusOr<Edit> Tree::Merged(const Plan& plan, CompactionRule& rule) {
                  .added_format = parts_.policy.FormatOf(claim.output_level),
                  .kept_format = parts_.policy.FormatOf(claim.first_level)};
   for (const Run& run : plan.inputs) {
-    job.inputs.push_back(NewRunCursor(run, Access::kBulk, claim.range.end));
+    job.inputs.push_back(NewRunCursor(run, Access::kBulk, {claim.range.end}));
   }
   UPDRAFT_ASSIGN_OR_RETURN(RewriteResult result, Rewrite(std::move(job), rule, stopping_));
 
@@ -184,21 +197,27 @@ absl::StatusOr<Edit> Tree::Merged(const Plan& plan, CompactionRule& rule) {
 absl::Status Tree::Install(const Edit& edit) {
   std::shared_ptr<const Version> previous;  // May delete files, so it goes after the lock.
   const std::lock_guard lock(install_mutex_);
+  if (stopping_) return base::ClosedError();
   previous = current();
-  std::shared_ptr<const Version> next = previous->Apply(edit);
-  // If the manifest fails, it may list either the old tables or the new, so both must stay.
-  MarkObsolete(edit.added, false);
+  const std::shared_ptr<const Version> next = previous->Apply(edit);
+  KeepFiles(edit);
   if (parts_.manifest != nullptr) {
-    UPDRAFT_RETURN_IF_ERROR(parts_.manifest->Record(edit, parts_.store->next_number()));
+    ManifestEdit record;
+    record.SetNextNumber(parts_.store->next_number()).ChangeTree(parts_.id, edit);
+    UPDRAFT_RETURN_IF_ERROR(parts_.manifest->Record(record));
   }
+  Publish(edit, next);
+  return absl::OkStatus();
+}
+
+void Tree::Publish(const Edit& edit, const std::shared_ptr<const Version>& next) {
   MarkObsolete(edit.removed, true);
-  MarkObsolete(edit.added, false);  // Those that were moved or clipped.
+  KeepFiles(edit);  // Those that were moved or clipped.
   {
     const std::lock_guard version_lock(version_mutex_);
     version_ = next;
   }
   if (parts_.on_version) parts_.on_version(next);
-  return absl::OkStatus();
 }
 
 absl::Status Tree::WaitForIdle() {
@@ -212,6 +231,11 @@ void Tree::Clear() {
   UPDRAFT_CHECK(parts_.manifest == nullptr);
   const std::lock_guard lock(work_mutex_);
   if (!running_.empty()) return;
+  DropTables();
+  failure_ = absl::OkStatus();
+}
+
+void Tree::DropTables() {
   auto previous = std::make_shared<const Version>();
   {
     const std::lock_guard version_lock(version_mutex_);
@@ -220,12 +244,21 @@ void Tree::Clear() {
   for (const std::shared_ptr<const Run>& run : previous->runs()) {
     MarkObsolete({*run}, true);
   }
-  failure_ = absl::OkStatus();
+}
+
+void Tree::Halt() {
+  const std::scoped_lock lock(install_mutex_, work_mutex_);
+  stopping_ = true;
+}
+
+void Tree::Destroy() {
+  Stop();
+  DropTables();
 }
 
 void Tree::Stop() {
+  Halt();
   std::unique_lock lock(work_mutex_);
-  stopping_ = true;
   work_done_.wait(lock, [this] { return running_.empty() && awaited_.empty(); });
 }
 

@@ -1,14 +1,13 @@
 // One leveled tree of tables. It owns the current version and runs the compactions that its policy
 // picks. What records mean, and where they belong, is for the policy and its rules to say.
 //
-// Thread-safe. Lock order: `work_mutex_` or `install_mutex_`, then `version_mutex_`.
+// Thread-safe. Lock order: `install_mutex_`, then `work_mutex_` of any tree, then `version_mutex_`.
 
 #ifndef UPDRAFT_LSM_TREE_H_
 #define UPDRAFT_LSM_TREE_H_
 
 #include <list>
 
-#include "base/counter.h"
 #include "lsm/compaction_rule.h"
 #include "lsm/manifest.h"
 #include "lsm/plan.h"
@@ -40,11 +39,14 @@ class Tree {
     std::shared_ptr<TableStore> store;
     Scheduler& scheduler;
     TreePolicy& policy;
-    Manifest* manifest = nullptr;  // Null for a tree that does not outlast the process.
+    Manifest* manifest = nullptr;  // Null for a tree that need not be durable.
+    TreeId id = 0;
     Priority priority = Priority::kCompaction;
     std::array<int, kDeviceCount> max_compactions = {1, 1};
-    // Called with each new version, in order, and with the first failure.
+    // Called with each new version, in order, with each finished compaction, and with the first
+    // failure.
     std::function<void(const std::shared_ptr<const Version>&)> on_version;
+    std::function<void(const Plan&, const Edit&)> on_compaction;
     std::function<void(const absl::Status&)> on_failure;
   };
 
@@ -55,8 +57,14 @@ class Tree {
   std::shared_ptr<const Version> current() const;
 
   // Writes `input` as the newest run of level 0, on the caller's thread. Calls must not overlap.
-  absl::Status AddRun(std::unique_ptr<Cursor> input, CompactionRule& rule,
-                      std::optional<LogPosition> log_position = std::nullopt);
+  absl::Status AddRun(std::unique_ptr<Cursor> input, CompactionRule& rule);
+
+  // The same in two halves, for a caller that adds to several trees with one manifest record. In
+  // between, it calls KeepFiles and then records the edit. Afterwards it schedules compactions.
+  absl::StatusOr<Edit> WriteRun(std::unique_ptr<Cursor> input, CompactionRule& rule);
+  void AddRecordedRun(const Edit& edit);
+  // If a record fails, the manifest may list either the old tables or the new, so both must stay.
+  static void KeepFiles(const Edit& edit);
 
   // Runs the compaction that `pick` gives, on the caller's thread and ahead of those that the
   // policy would pick. While it conflicts with a running one, `pick` is asked again later. Returns
@@ -75,11 +83,14 @@ class Tree {
   // with AddRun, and the tree must have no manifest.
   void Clear();
 
-  // Cancels compactions and waits for them. Later work fails with base::ClosedError().
+  // After this, nothing more is recorded in the manifest, and work fails with base::ClosedError().
+  void Halt();
+  // Halts, and waits for the compactions that this cancels.
   void Stop();
+  // Stops, and deletes each table once its readers are done. The manifest must not list them.
+  void Destroy();
 
   uint64_t next_table_number() const { return parts_.store->next_number(); }
-  uint64_t compaction_count() const { return compaction_count_.value(); }
 
  private:
   using Claims = std::list<Claim>;
@@ -90,6 +101,8 @@ class Tree {
   absl::Status Execute(Compaction compaction);
   absl::StatusOr<Edit> Merged(const Plan& plan, CompactionRule& rule);
   absl::Status Install(const Edit& edit);
+  void Publish(const Edit& edit, const std::shared_ptr<const Version>& next);
+  void DropTables();
   absl::Status Latch(absl::Status status);
 
   const Parts parts_;
@@ -106,8 +119,6 @@ class Tree {
   std::array<int, kDeviceCount> scheduled_ = {};
   absl::Status failure_;
   std::atomic<bool> stopping_ = false;
-
-  base::Counter compaction_count_;
 };
 
 }  // namespace updraft::lsm

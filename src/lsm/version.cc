@@ -63,6 +63,9 @@ std::shared_ptr<const Version> Version::Apply(const Edit& edit) const {
   for (const auto& [place, run] : runs) {
     if (!run->tables.empty()) next->runs_.push_back(run);
   }
+  next->deletions_ = deletions_.Without(edit.retired_deletions).With(edit.added_deletions);
+  next->flushed_sequence_ = std::max(flushed_sequence_, edit.flushed_sequence);
+  next->serial_ = serial_ + 1;
   next->Count();
   return next;
 }
@@ -77,6 +80,11 @@ void Version::Count() {
       by_device_[IndexOf(facts.device)] += totals;
     }
   }
+}
+
+Runs Version::RunsDownTo(int level) const {
+  const auto is_included = [level](const auto& run) { return run->place.level <= level; };
+  return {runs_.begin(), std::partition_point(runs_.begin(), runs_.end(), is_included)};
 }
 
 const Run* Version::RunAt(int level) const {

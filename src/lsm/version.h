@@ -6,24 +6,21 @@
 #include <optional>
 #include <vector>
 
+#include "lsm/range_deletions.h"
 #include "lsm/run.h"
 
 namespace updraft::lsm {
-
-// How much of the write-ahead log is in tables.
-struct LogPosition {
-  uint64_t first_needed_log = 0;  // 0 until the first log exists.
-  Sequence last_sequence = 0;
-};
 
 // One atomic change to a tree. A table that is moved or clipped is both removed and added.
 struct Edit {
   std::vector<Run> removed;
   std::vector<Run> added;
-  std::optional<LogPosition> log_position;
+  std::vector<RangeDeletion> added_deletions;  // Oldest first.
+  std::vector<Sequence> retired_deletions;     // Ascending.
+  Sequence flushed_sequence = 0;  // If it adds a memtable: the last write that may be in it.
 };
 
-// The tables of a tree at one moment. Immutable, and keeps their files on disk.
+// The tables and range deletions of a tree at one moment. Immutable, and keeps their files on disk.
 class Version {
  public:
   struct Totals {
@@ -39,6 +36,9 @@ class Version {
 
   // In lookup order. None is empty.
   const std::vector<std::shared_ptr<const Run>>& runs() const { return runs_; }
+  // Those down to `level`, and the rest.
+  Runs RunsDownTo(int level) const;
+  Runs RunsBelow(int level) const { return Runs(runs_).subspan(RunsDownTo(level).size()); }
   size_t level0_run_count() const { return level0_run_count_; }
   // The run of a level other than 0, or null if the level is empty.
   const Run* RunAt(int level) const;
@@ -48,10 +48,19 @@ class Version {
   const Totals& OfDevice(Device device) const { return by_device_[IndexOf(device)]; }
   Totals OfAll() const { return OfLevels(0, kBottomLevel); }
 
+  const RangeDeletions& deletions() const { return deletions_; }
+  // Of the last edit that had one.
+  Sequence flushed_sequence() const { return flushed_sequence_; }
+  // The number of edits that led to it.
+  uint64_t serial() const { return serial_; }
+
  private:
   void Count();
 
   std::vector<std::shared_ptr<const Run>> runs_;
+  RangeDeletions deletions_;
+  Sequence flushed_sequence_ = 0;
+  uint64_t serial_ = 0;
   size_t level0_run_count_ = 0;
   std::array<Totals, kLevelCount> by_level_;
   std::array<Totals, kDeviceCount> by_device_;

@@ -6,10 +6,11 @@
 
 namespace updraft::ralt {
 
-void AccessBuffer::Add(const Access& access) {
+void AccessBuffer::Add(std::string_view prefix, const Access& access) {
   if (bytes() >= capacity_bytes_) return;
+  const size_t key_bytes = prefix.size() + access.key.size();
   char header[3 * base::kMaxVarintBytes];
-  char* end = base::StoreVarint(header, access.key.size());
+  char* end = base::StoreVarint(header, key_bytes);
   end = base::StoreVarint(end, access.value_bytes);
   end = base::StoreVarint(end, access.tick);
 
@@ -20,9 +21,9 @@ void AccessBuffer::Add(const Access& access) {
     const std::unique_lock lock(shard.mutex, std::try_to_lock);
     if (!lock.owns_lock()) continue;
     shard.entries.insert(shard.entries.end(), header, end);
+    shard.entries.insert(shard.entries.end(), prefix.begin(), prefix.end());
     shard.entries.insert(shard.entries.end(), access.key.begin(), access.key.end());
-    bytes_.fetch_add(static_cast<size_t>(end - header) + access.key.size(),
-                     std::memory_order_relaxed);
+    bytes_.fetch_add(static_cast<size_t>(end - header) + key_bytes, std::memory_order_relaxed);
     return;
   }
 }

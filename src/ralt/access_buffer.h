@@ -28,10 +28,12 @@ class AccessBuffer {
  public:
   explicit AccessBuffer(uint64_t capacity_bytes) : capacity_bytes_(capacity_bytes) {}
 
-  void Add(const Access& access);
+  // The access is to `prefix` followed by its key.
+  void Add(std::string_view prefix, const Access& access);
   AccessBatch Drain();
 
   uint64_t bytes() const { return bytes_.load(std::memory_order_relaxed); }
+  void set_capacity_bytes(uint64_t bytes) { capacity_bytes_ = bytes; }
 
  private:
   struct alignas(64) Shard {
@@ -39,7 +41,7 @@ class AccessBuffer {
     std::vector<char> entries;  // | key bytes | value bytes | tick | key |, with varints.
   };
 
-  const uint64_t capacity_bytes_;
+  std::atomic<uint64_t> capacity_bytes_;
   std::atomic<uint64_t> bytes_ = 0;
   std::array<Shard, 8> shards_;
 };

@@ -60,6 +60,10 @@ double Heat::Rank() const {
   return std::log2(score) + kHalvingsPerTick * static_cast<double>(tick);
 }
 
+double Heat::ScoreAt(Tick now) const {
+  return score * std::exp2(-kHalvingsPerTick * static_cast<double>(std::max(now, tick) - tick));
+}
+
 int Heat::CounterAt(Tick now) const {
   const Tick periods = std::max(now, tick) / kTicksPerPeriod - tick / kTicksPerPeriod;
   if (periods >= kCounterMax) return 0;

@@ -38,6 +38,7 @@ struct Heat {
 
   // The logarithm of the score, aged back to tick 0. All scores decay alike, so ranks never change.
   double Rank() const;
+  double ScoreAt(Tick now) const;
 
   // Whether the key was read again while tracked, and its counter has not run out.
   bool IsStable(Tick now) const { return seen_twice && CounterAt(now) > 0; }

@@ -18,7 +18,7 @@ std::vector<lsm::Run> RunsIn(const lsm::Version& version, const lsm::KeyRange& r
 std::unique_ptr<lsm::Cursor> MergeRuns(const std::vector<lsm::Run>& runs, const std::string& end) {
   lsm::Cursors cursors;
   for (const lsm::Run& run : runs) {
-    cursors.push_back(lsm::NewRunCursor(run, lsm::Access::kBulk, end));
+    cursors.push_back(lsm::NewRunCursor(run, lsm::Access::kBulk, {end}));
   }
   return lsm::Merge(std::move(cursors));
 }

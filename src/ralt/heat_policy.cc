@@ -45,6 +45,12 @@ class MergeRule : public lsm::CompactionRule {
   std::string encoded_;
 };
 
+lsm::LeveledPicker::Config HeatLeveling(const Config& config) {
+  return {.ladder = {.batch_bytes = 2 * kLevel0Runs * config.buffer_bytes},
+          .level0_runs = kLevel0Runs,
+          .step_bytes = kTablesPerSweepStep * config.table_bytes};
+}
+
 lsm::KeyRange WholeRange(const lsm::Version& version) {
   lsm::KeyRange range;
   for (const std::shared_ptr<const lsm::Run>& run : version.runs()) {
@@ -73,17 +79,34 @@ class HeatPolicy::EvictionRule final : public MergeRule {
   std::optional<lsm::Version> to_count_;
 };
 
-HeatPolicy::HeatPolicy(const Config& config, const TickClock& clock)
-    : config_(config),
-      clock_(clock),
-      picker_({.ladder = {.batch_bytes = 2 * kLevel0Runs * config.buffer_bytes},
-               .level0_runs = kLevel0Runs,
-               .step_bytes = kTablesPerSweepStep * config.table_bytes}),
-      hot_limit_bytes_(config.bounds.min_hot_bytes) {}
+HeatPolicy::HeatPolicy(const Config& config, const TickClock& clock, const HeatState& saved)
+    : clock_(clock),
+      config_(config),
+      must_shrink_(config.period_bytes < saved.period_bytes),
+      picker_(HeatLeveling(config)),
+      tuned_at_(saved.thresholds.tuned_at),
+      hot_rank_(saved.thresholds.hot_rank),
+      hot_limit_bytes_(std::max(saved.thresholds.hot_limit_bytes, config.bounds.min_hot_bytes)),
+      physical_limit_bytes_(saved.thresholds.physical_limit_bytes) {}
+
+Config HeatPolicy::config() const {
+  const std::lock_guard lock(config_mutex_);
+  return config_;
+}
+
+void HeatPolicy::Reconfigure(const Config& config) {
+  const std::lock_guard lock(config_mutex_);
+  if (config.period_bytes < config_.period_bytes) must_shrink_ = true;
+  config_ = config;
+}
+
+Thresholds HeatPolicy::thresholds() const {
+  return {tuned_at_, hot_limit_bytes(), physical_limit_bytes(), hot_rank()};
+}
 
 lsm::LevelFormat HeatPolicy::FormatOf(int /*level*/) const {
   return {.device = lsm::Device::kFast,
-          .table_bytes = config_.table_bytes,
+          .table_bytes = config().table_bytes,
           .block_bytes = kBlockBytes,
           .filter_bits_per_key = kFilterBitsPerKey};
 }
@@ -105,6 +128,7 @@ std::optional<lsm::Compaction> HeatPolicy::Pick(const lsm::Version& version,
                                                 lsm::Device device) {
   if (device != lsm::Device::kFast) return std::nullopt;
   UPDRAFT_CHECK(taken.empty());
+  picker_.Reconfigure(HeatLeveling(config()));
   if (std::optional<lsm::Compaction> step = NextEvictionStep(version)) return step;
   std::optional<lsm::Plan> plan = picker_.Pick(version, taken);
   if (!plan) return std::nullopt;
@@ -118,9 +142,9 @@ std::optional<lsm::Compaction> HeatPolicy::NextEvictionStep(const lsm::Version& 
   std::optional<lsm::Version> to_count;
   if (!plan) {
     eviction_.reset();
-    if (!picker_.IsLevel0Full(version) || picker_.IsSweeping(version) || !IsEvictionDue(version)) {
-      return std::nullopt;
-    }
+    if (version.runs().empty() || picker_.IsSweeping(version)) return std::nullopt;
+    const bool is_due = picker_.IsLevel0Full(version) && IsEvictionDue(version);
+    if (!must_shrink_.exchange(false) && !is_due) return std::nullopt;
     eviction_ = {.newest_run_id = lsm::NewestRunId(version),
                  .output_level = lsm::kBottomLevel,
                  .step_bytes = picker_.config().step_bytes,
@@ -147,7 +171,7 @@ absl::Status HeatPolicy::Retune(const lsm::Version& version) {
                static_cast<uint64_t>(std::ceil(physical_bytes)));
   }
   UPDRAFT_RETURN_IF_ERROR(cursor.status());
-  tuning_ = census.Tune(config_.bounds);
+  tuning_ = census.Tune(config().bounds);
   tuned_at_ = now;
   hot_rank_ = tuning_.hot_rank;
   hot_limit_bytes_ = tuning_.hot_limit_bytes;

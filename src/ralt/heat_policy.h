@@ -8,7 +8,8 @@
 
 #include "lsm/leveling.h"
 #include "lsm/tree.h"
-#include "ralt/tuning.h"
+#include "ralt/saved_heat.h"
+#include "ralt/tick_clock.h"
 
 namespace updraft::ralt {
 
@@ -19,26 +20,10 @@ struct Config {
   uint64_t table_bytes = 0;
 };
 
-// Counts time by the data that is read. Thread-safe.
-class TickClock {
- public:
-  explicit TickClock(uint64_t period_bytes)
-      : tick_bytes_(std::max<uint64_t>(period_bytes / kTicksPerPeriod, 1)) {}
-
-  Tick Advance(uint64_t bytes) {
-    return read_bytes_.fetch_add(bytes, std::memory_order_relaxed) / tick_bytes_;
-  }
-  Tick Now() const { return read_bytes_.load(std::memory_order_relaxed) / tick_bytes_; }
-
- private:
-  const uint64_t tick_bytes_;
-  std::atomic<uint64_t> read_bytes_ = 0;
-};
-
 // The tree must run one compaction at a time.
 class HeatPolicy final : public lsm::TreePolicy {
  public:
-  HeatPolicy(const Config& config, const TickClock& clock);
+  HeatPolicy(const Config& config, const TickClock& clock, const HeatState& saved);
 
   lsm::LevelFormat FormatOf(int level) const override;
   std::optional<lsm::Compaction> Pick(const lsm::Version& version,
@@ -50,27 +35,33 @@ class HeatPolicy final : public lsm::TreePolicy {
   double hot_rank() const { return hot_rank_.load(); }
   uint64_t hot_limit_bytes() const { return hot_limit_bytes_.load(); }
   uint64_t physical_limit_bytes() const { return physical_limit_bytes_.load(); }
+  Thresholds thresholds() const;
+  // An eviction then falls due at once if the bounds have shrunk.
+  void Reconfigure(const Config& config);
   void StopCensus() { stopping_ = true; }
 
  private:
   class EvictionRule;
 
+  Config config() const;
   bool IsEvictionDue(const lsm::Version& version) const;
   std::optional<lsm::Compaction> NextEvictionStep(const lsm::Version& version);
   absl::Status Retune(const lsm::Version& version);
 
-  const Config config_;
   const TickClock& clock_;
+  mutable std::mutex config_mutex_;
+  Config config_;
+  std::atomic<bool> must_shrink_;
 
   // Used by Pick and by the running compaction, which never overlap.
   lsm::LeveledPicker picker_;
   std::optional<lsm::SweepStep> eviction_;  // Under way.
   Tuning tuning_;
-  Tick tuned_at_ = 0;
 
-  std::atomic<double> hot_rank_ = kNoThreshold;
+  std::atomic<Tick> tuned_at_;
+  std::atomic<double> hot_rank_;
   std::atomic<uint64_t> hot_limit_bytes_;
-  std::atomic<uint64_t> physical_limit_bytes_ = 0;  // So that the first merge tunes.
+  std::atomic<uint64_t> physical_limit_bytes_;  // 0 at first, so that the first merge tunes.
   std::atomic<bool> stopping_ = false;
 };
 

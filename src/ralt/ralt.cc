@@ -37,62 +37,99 @@ std::vector<lsm::Record> CombineAccesses(const std::vector<Access>& accesses,
   return records;
 }
 
-std::shared_ptr<lsm::TableStore> NewStore(lsm::Volume volume, std::shared_ptr<lsm::Caches> caches) {
-  lsm::TableStore::Config config{.suffix = std::string(kFileSuffix), .durable = false};
-  config.volumes[lsm::IndexOf(lsm::Device::kFast)] = std::move(volume);
-  return std::make_shared<lsm::TableStore>(std::move(config), std::move(caches));
-}
-
 }  // namespace
 
-HotKeys::HotKeys(const lsm::Version& version, lsm::KeyRange range, Tick now, double hot_rank)
-    : cursor_(version, std::move(range)), valid_(cursor_.Next()), now_(now), hot_rank_(hot_rank) {}
+HotKeys::HotKeys(const lsm::Version& version, lsm::KeyRange range, size_t prefix_bytes, Tick now,
+                 double hot_rank)
+    : cursor_(version, std::move(range)),
+      valid_(cursor_.Next()),
+      prefix_bytes_(prefix_bytes),
+      now_(now),
+      hot_rank_(hot_rank) {}
 
 bool HotKeys::Contains(std::string_view key) {
-  while (valid_ && cursor_.key() < key) {
+  const auto current = [this] { return cursor_.key().substr(prefix_bytes_); };
+  while (valid_ && current() < key) {
     valid_ = cursor_.Next();
   }
-  return valid_ && cursor_.key() == key && IsHot(cursor_.heat(), now_, hot_rank_);
+  return valid_ && current() == key && IsHot(cursor_.heat(), now_, hot_rank_);
 }
 
-Ralt::Ralt(const Config& config, lsm::Volume volume, const std::shared_ptr<lsm::Caches>& caches,
-           lsm::Scheduler& scheduler, std::function<void()> on_resize)
-    : config_(config),
+Ralt::Ralt(const Config& config, const lsm::Volume& volume,
+           const std::shared_ptr<lsm::Caches>& caches, lsm::Scheduler& scheduler,
+           std::function<void()> on_resize, bool read_only)
+    : Ralt(config, LoadHeat(volume, caches, read_only), scheduler, std::move(on_resize)) {
+  if (read_only) {
+    tree_.Stop();
+    flush_job_.Stop();
+    closed_ = true;
+  }
+}
+
+Ralt::Ralt(const Config& config, SavedHeat saved, lsm::Scheduler& scheduler,
+           std::function<void()> on_resize)
+    : period_bytes_(config.period_bytes),
+      buffer_bytes_(config.buffer_bytes),
       on_resize_(std::move(on_resize)),
-      store_(NewStore(std::move(volume), caches)),
-      buffer_charge_(caches->budget, kBuffersCharged * config.buffer_bytes),
-      clock_(config.period_bytes),
+      store_(std::move(saved.store)),
+      buffer_charge_(store_->caches().budget, kBuffersCharged * config.buffer_bytes),
+      clock_(config.period_bytes, saved.state.tick),
       buffer_(kBuffersOfCapacity * config.buffer_bytes),
-      policy_(config, clock_),
+      flushed_at_(saved.state.tick),
+      hot_access_share_(saved.state.hot_access_share),
+      policy_(config, clock_, saved.state),
       tree_({.store = store_,
              .scheduler = scheduler,
              .policy = policy_,
              .priority = lsm::Priority::kBookkeeping,
-             .on_version = [this](const auto& version) { NoteSizes(*version); }},
-            std::make_shared<lsm::Version>()),
-      flush_job_(scheduler, lsm::Device::kFast, lsm::Priority::kBookkeeping,
-                 [this] { FlushBuffer(); }) {}
+             .on_version = [this](const auto& version) { NoteVersion(*version); }},
+            saved.version),
+      flush_job_(scheduler, lsm::Device::kFast, lsm::Priority::kBookkeeping, [this] {
+        // It may have been woken again while the last flush was draining.
+        if (IsFlushDue(clock_.Now())) FlushBuffer();
+      }) {
+  NoteSizes(*saved.version);
+  for (const std::shared_ptr<const lsm::Run>& run : saved.version->runs()) {
+    for (const lsm::Table& table : run->tables) {
+      flush_count_ = std::max(flush_count_, table.facts().max_sequence);
+    }
+  }
+}
 
-void Ralt::RecordAccess(std::string_view key, size_t value_bytes) {
+void Ralt::Reconfigure(const Config& config) {
+  {
+    const std::lock_guard lock(config_mutex_);
+    period_bytes_ = config.period_bytes;
+    buffer_bytes_ = config.buffer_bytes;
+    buffer_charge_.Set(kBuffersCharged * config.buffer_bytes);
+    buffer_.set_capacity_bytes(kBuffersOfCapacity * config.buffer_bytes);
+    clock_.SetPeriod(config.period_bytes);
+    policy_.Reconfigure(config);
+  }
+  tree_.ScheduleCompactions();
+}
+
+void Ralt::RecordAccess(std::string_view key, size_t value_bytes, std::string_view prefix) {
   const Tick now = clock_.Advance(RecordBytes(key, value_bytes));
-  buffer_.Add({key, static_cast<uint32_t>(value_bytes), now});
+  buffer_.Add(prefix, {key, static_cast<uint32_t>(value_bytes), now});
   if (IsFlushDue(now)) flush_job_.Wake();
 }
 
 bool Ralt::IsFlushDue(Tick now) const {
-  return buffer_.bytes() >= config_.buffer_bytes ||
+  return buffer_.bytes() >= buffer_bytes_ ||
          now >= flushed_at_.load(std::memory_order_relaxed) + kMaxTicksPerFlush;
 }
 
 void Ralt::FlushBuffer() {
-  if (!IsFlushDue(clock_.Now())) return;  // Woken again while the last flush was draining.
   flushed_at_ = clock_.Now();
   const AccessBatch batch = buffer_.Drain();
   if (!tree_.failure().ok()) {
     tree_.Clear();
     NoteSizes(*tree_.current());
+    if (on_resize_) on_resize_();
   }
-  if (batch.accesses.empty() || tree_.current()->level0_run_count() >= kMaxLevel0Runs) return;
+  if (batch.accesses.empty()) return;
+  if (tree_.current()->level0_run_count() >= kMaxLevel0Runs) return tree_.ScheduleCompactions();
   SampleHotAccessShare(batch.accesses);
 
   std::string values;
@@ -120,6 +157,12 @@ void Ralt::NoteSizes(const lsm::Version& version) {
   const uint64_t newest = version.OfLevel(0).weight;
   hot_bytes_ = std::max(totals.weight - newest, newest);
   file_bytes_ = totals.file_bytes;
+}
+
+void Ralt::NoteVersion(const lsm::Version& version) {
+  NoteSizes(version);
+  const HeatState state{period_bytes_, clock_.Now(), policy_.thresholds(), hot_access_share()};
+  SaveHeat(*store_, version, state).IgnoreError();
   if (on_resize_) on_resize_();
 }
 
@@ -139,9 +182,16 @@ uint64_t Ralt::HotBytesIn(const lsm::KeyRange& range) const {
   return bytes;
 }
 
-std::unique_ptr<HotKeys> Ralt::HotKeysIn(lsm::KeyRange range) const {
-  return std::make_unique<HotKeys>(*tree_.current(), std::move(range), clock_.Now(),
+std::unique_ptr<HotKeys> Ralt::HotKeysIn(lsm::KeyRange range, size_t prefix_bytes) const {
+  return std::make_unique<HotKeys>(*tree_.current(), std::move(range), prefix_bytes, clock_.Now(),
                                    policy_.hot_rank());
+}
+
+Ralt::Reading Ralt::Read(std::string_view key) const {
+  HeatCursor cursor(*tree_.current(), {std::string(key), lsm::KeyAfter(key)});
+  if (!cursor.Next()) return {};
+  const Tick now = clock_.Now();
+  return {cursor.heat().ScoreAt(now), ralt::IsHot(cursor.heat(), now, policy_.hot_rank())};
 }
 
 void Ralt::WaitForIdle() {
@@ -150,10 +200,12 @@ void Ralt::WaitForIdle() {
 }
 
 void Ralt::Close() {
-  policy_.StopCensus();
-  tree_.Stop();
-  flush_job_.Stop();
-  tree_.Clear();
+  if (!std::exchange(closed_, true)) {
+    flush_job_.Stop();
+    FlushBuffer();
+    policy_.StopCensus();
+    tree_.Stop();
+  }
   store_->Close();
 }
 

@@ -1,5 +1,5 @@
 // The Recent Access Lookup Table (HotRAP, section 3.2): a small tree on the fast device that knows
-// which keys are hot. It has no log and no manifest, and starts empty. If its files fail, it
+// which keys are hot. It has no log, and syncs nothing. If its files fail, it
 // forgets them and starts again, so none of its calls returns an error. Thread-safe.
 
 #ifndef UPDRAFT_RALT_RALT_H_
@@ -12,12 +12,12 @@
 
 namespace updraft::ralt {
 
-inline constexpr std::string_view kFileSuffix = "heat";
-
 // The hot keys of a range, for a caller that goes through its own keys in order. Not thread-safe.
 class HotKeys {
  public:
-  HotKeys(const lsm::Version& version, lsm::KeyRange range, Tick now, double hot_rank);
+  // All keys of `range` share their first `prefix_bytes`, which the caller leaves out.
+  HotKeys(const lsm::Version& version, lsm::KeyRange range, size_t prefix_bytes, Tick now,
+          double hot_rank);
 
   // Keys must be asked for in ascending order.
   bool Contains(std::string_view key);
@@ -25,26 +25,38 @@ class HotKeys {
  private:
   HeatCursor cursor_;
   bool valid_;
+  const size_t prefix_bytes_;
   const Tick now_;
   const double hot_rank_;
 };
 
 class Ralt {
  public:
-  // `on_resize` is called, from a background thread, after file_bytes() changes. The directory must
-  // hold no file with kFileSuffix.
-  Ralt(const Config& config, lsm::Volume volume, const std::shared_ptr<lsm::Caches>& caches,
-       lsm::Scheduler& scheduler, std::function<void()> on_resize);
+  struct Reading {
+    double score = 0;
+    bool hot = false;
+  };
+
+  // It goes on from what the directory holds. `on_resize` is called, from a background thread,
+  // after file_bytes() changes. If `read_only`, it only answers questions.
+  Ralt(const Config& config, const lsm::Volume& volume, const std::shared_ptr<lsm::Caches>& caches,
+       lsm::Scheduler& scheduler, std::function<void()> on_resize, bool read_only = false);
   ~Ralt() { Close(); }
 
   // Never waits for background work. It takes effect once the buffer is flushed and merged.
-  void RecordAccess(std::string_view key, size_t value_bytes);
+  // The access is to `prefix` followed by `key`.
+  void RecordAccess(std::string_view key, size_t value_bytes, std::string_view prefix = {});
+
+  // Also starts any work that is due.
+  void Reconfigure(const Config& config);
 
   // From the filters alone.
   bool IsHot(const lsm::HashedKey& key) const;
   // From the indexes alone. It errs high where a key is hot in several runs.
   uint64_t HotBytesIn(const lsm::KeyRange& range) const;
-  std::unique_ptr<HotKeys> HotKeysIn(lsm::KeyRange range) const;
+  std::unique_ptr<HotKeys> HotKeysIn(lsm::KeyRange range, size_t prefix_bytes = 0) const;
+  // From the tables, so without the newest accesses.
+  Reading Read(std::string_view key) const;
 
   // The share of recent accesses whose key was already hot.
   double hot_access_share() const { return hot_access_share_.load(); }
@@ -52,31 +64,41 @@ class Ralt {
   uint64_t hot_limit_bytes() const { return policy_.hot_limit_bytes(); }
   uint64_t file_bytes() const { return file_bytes_.load(); }
   uint64_t physical_limit_bytes() const { return policy_.physical_limit_bytes(); }
+  uint64_t bytes_written() const {
+    return store_->traffic(lsm::Device::kFast).bytes_written.value();
+  }
 
   void WaitForIdle();
-  // Stops background work and deletes the files.
+  // Saves the newest accesses, and stops background work. Calls must not overlap.
   void Close();
 
  private:
+  Ralt(const Config& config, SavedHeat saved, lsm::Scheduler& scheduler,
+       std::function<void()> on_resize);
+
   bool IsFlushDue(Tick now) const;
   void FlushBuffer();
   void SampleHotAccessShare(const std::vector<Access>& accesses);
   void NoteSizes(const lsm::Version& version);
+  void NoteVersion(const lsm::Version& version);
 
-  const Config config_;
+  std::atomic<uint64_t> period_bytes_;
+  std::atomic<uint64_t> buffer_bytes_;
   const std::function<void()> on_resize_;
   const std::shared_ptr<lsm::TableStore> store_;
+  std::mutex config_mutex_;
   base::MemoryCharge buffer_charge_;
   TickClock clock_;
   AccessBuffer buffer_;
-  std::atomic<Tick> flushed_at_ = 0;
+  std::atomic<Tick> flushed_at_;
   lsm::Sequence flush_count_ = 0;  // Used by the flush job only.
-  std::atomic<double> hot_access_share_ = 0;
+  std::atomic<double> hot_access_share_;
   std::atomic<uint64_t> hot_bytes_ = 0;
   std::atomic<uint64_t> file_bytes_ = 0;
   HeatPolicy policy_;
   lsm::Tree tree_;
   lsm::SerialJob flush_job_;
+  bool closed_ = false;
 };
 
 }  // namespace updraft::ralt

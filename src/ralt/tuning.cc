@@ -44,9 +44,10 @@ Tuning Census::Tune(const TuningBounds& bounds) const {
       Scaled(kTrackedPerUnstableHotByte * bounds.unstable_hot_bytes, physical_per_hot_byte);
   tuning.physical_limit_bytes =
       std::min(stable_physical + unstable_allowance, bounds.max_physical_bytes);
-  tuning.hot_limit_bytes = std::min(std::clamp(stable_hot + bounds.unstable_hot_bytes,
-                                               bounds.min_hot_bytes, bounds.max_hot_bytes),
-                                    bounds.max_total_bytes - tuning.physical_limit_bytes);
+  const uint64_t wanted_hot_bytes = std::clamp(stable_hot + bounds.unstable_hot_bytes,
+                                               bounds.min_hot_bytes, bounds.max_hot_bytes);
+  const uint64_t room_bytes = bounds.max_total_bytes - tuning.physical_limit_bytes;
+  tuning.hot_limit_bytes = std::min(wanted_hot_bytes, room_bytes);
   tuning.hot_rank = stable_hot_.ThresholdFor(Scaled(tuning.hot_limit_bytes, kHotShareKept));
   tuning.stable_rank = stable_physical_.ThresholdFor(stable_physical);
   tuning.unstable_rank = unstable_physical_.ThresholdFor(

@@ -3,26 +3,56 @@
 #include "tier/sizing.h"
 
 namespace updraft::tier {
+namespace {
 
-DemotionRule::DemotionRule(HotSet& hot_set, std::span<const lsm::Table> sources,
-                           lsm::Visibility visibility, Terms terms)
-    : hot_set_(hot_set),
+lsm::Survivors::Terms KeepingOriginals(lsm::Survivors::Terms terms) {
+  terms.keeps_originals = true;
+  return terms;
+}
+
+}  // namespace
+
+DemotionRule::DemotionRule(FamilyState& family, std::span<const lsm::Table> sources,
+                           lsm::Survivors::Terms survival, Terms terms)
+    : family_(family),
+      hot_set_(family.heat->hot_set),
       range_(lsm::RangeOf(sources)),
-      visibility_(std::move(visibility)),
+      survivors_(KeepingOriginals(std::move(survival))),
       terms_(std::move(terms)) {
   for (const lsm::Table& table : sources) {
+    source_ranges_.push_back(lsm::RangeOf({&table, 1}));
     max_sequence_ = std::max(max_sequence_, table.facts().max_sequence);
   }
 }
 
 absl::Status DemotionRule::Begin(lsm::Cursors& inputs) {
-  candidates_ = hot_set_.cache.BeginDemotion(range_, max_sequence_);
-  if (hot_set_.enabled.promotion_by_compaction) {
-    // In lookup order: after the fast tables, and before the originals.
-    inputs.insert(inputs.begin() + 1, NewCandidateCursor(candidates_));
+  if (family_.is_fenced()) hold_.emplace(family_.fence, range_);
+  survivors_.Begin();
+  TakeCandidates();
+  // In lookup order: after the fast tables, and before the originals.
+  inputs.insert(inputs.begin() + 1, NewCandidateCursor(candidates_));
+  if (!terms_.keep_cold && terms_.max_kept_bytes > 0) {
+    hot_keys_ = family_.heat->keys.HotKeysIn(range_);
   }
-  if (!terms_.keep_cold) hot_keys_ = hot_set_.ralt.HotKeysIn(range_);
   return absl::OkStatus();
+}
+
+// A range deletion that is flushed meanwhile cannot retire while it overlaps a source table.
+// Between the tables it could, and a candidate there would then return from the dead.
+void DemotionRule::TakeCandidates() {
+  candidates_ = family_.heat->cache.BeginDemotion(range_, max_sequence_);
+  const lsm::KeyRanges sources(std::move(source_ranges_));
+  std::erase_if(candidates_, [&](const std::shared_ptr<const Candidate>& candidate) {
+    return !hot_set_.enabled.promotion_by_compaction || !sources.Contains(candidate->key);
+  });
+}
+
+void DemotionRule::NoteIfCancelled(const lsm::Record& newest) {
+  if (next_candidate_ == candidates_.size() || candidates_[next_candidate_]->key != newest.key) {
+    return;
+  }
+  const bool is_superseded = newest.sequence > candidates_[next_candidate_++]->sequence;
+  if (is_superseded && newest.kind != lsm::Kind::kOperand) ++cancelled_;
 }
 
 bool DemotionRule::StaysFast(const lsm::Record& newest) {
@@ -42,21 +72,12 @@ bool DemotionRule::StaysFast(const lsm::Record& newest) {
 }
 
 absl::Status DemotionRule::Rewrite(lsm::KeyVersions& versions, lsm::RecordSink& sink) {
-  const lsm::Sequence newest_sequence = versions.record().sequence;
-  visibility_.BeginKey();
-  for (bool is_first = true; versions.Valid(); versions.Next(), is_first = false) {
-    const lsm::Record& record = versions.record();
-    // A copy must not hide its original, which has to stay on the slow tier.
-    const bool is_original_to_keep = !record.is_copy && visibility_.MustKeep(record);
-    if (is_first && StaysFast(record)) {
-      UPDRAFT_RETURN_IF_ERROR(sink.Keep(record, {}));
-    } else if (is_original_to_keep) {
-      UPDRAFT_RETURN_IF_ERROR(sink.Add(record, {}));
-    } else if (record.level == lsm::kInMemory && record.sequence < newest_sequence) {
-      ++cancelled_;
-    }
-  }
-  return absl::OkStatus();
+  NoteIfCancelled(versions.record());
+  bool is_newest = true;
+  return survivors_.Reduce(versions, [&](const lsm::Record& record) {
+    if (std::exchange(is_newest, false) && StaysFast(record)) return sink.Keep(record, {});
+    return record.is_copy ? absl::OkStatus() : sink.Add(record, {});
+  });
 }
 
 void DemotionRule::Installed() {

@@ -7,8 +7,8 @@
 #ifndef UPDRAFT_TIER_DEMOTION_RULE_H_
 #define UPDRAFT_TIER_DEMOTION_RULE_H_
 
-#include "lsm/visibility_rule.h"
-#include "tier/hot_set.h"
+#include "lsm/survivors.h"
+#include "tier/family_state.h"
 
 namespace updraft::tier {
 
@@ -22,23 +22,30 @@ class DemotionRule final : public lsm::CompactionRule {
   };
 
   // `sources` are the plan's tables of the last fast level.
-  DemotionRule(HotSet& hot_set, std::span<const lsm::Table> sources, lsm::Visibility visibility,
-               Terms terms);
+  DemotionRule(FamilyState& family, std::span<const lsm::Table> sources,
+               lsm::Survivors::Terms survival, Terms terms);
 
   absl::Status Begin(lsm::Cursors& inputs) override;
   absl::Status Rewrite(lsm::KeyVersions& versions, lsm::RecordSink& sink) override;
   void Installed() override;
+  lsm::Sequence PurgedSequence() const override { return survivors_.PurgedSequence(); }
 
  private:
+  void TakeCandidates();
+  void NoteIfCancelled(const lsm::Record& newest);
   // Counts the record if it stays.
   bool StaysFast(const lsm::Record& newest);
 
+  FamilyState& family_;
   HotSet& hot_set_;
   const lsm::KeyRange range_;
+  std::vector<lsm::KeyRange> source_ranges_;
   lsm::Sequence max_sequence_ = 0;
-  lsm::Visibility visibility_;
+  lsm::Survivors survivors_;
   const Terms terms_;
 
+  std::optional<RewriteFence::Hold> hold_;
+  size_t next_candidate_ = 0;
   Candidates candidates_;
   std::unique_ptr<ralt::HotKeys> hot_keys_;
   uint64_t kept_bytes_ = 0;

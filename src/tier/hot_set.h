@@ -26,7 +26,8 @@ inline void Count(std::string_view key, std::string_view value, PathwayStats& st
   stats.bytes += key.size() + value.size();
 }
 
-// What the three pathways share. Only a database with two tiers has one. Thread-safe.
+// What the three pathways of all families share. Only a database with two tiers has one.
+// Thread-safe.
 struct HotSet {
   void AddTo(Stats& stats) const {
     stats.retained = retained.value();
@@ -40,7 +41,7 @@ struct HotSet {
 
   const Options::Experiments enabled;
   ralt::Ralt ralt;
-  PromotionCache cache;
+  const std::shared_ptr<PromotionPool> pool = std::make_shared<PromotionPool>();
 
   PathwayCounter retained;
   PathwayCounter promoted_by_compaction;

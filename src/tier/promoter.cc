@@ -1,7 +1,6 @@
 #include "tier/promoter.h"
 
-#include "lsm/visibility_rule.h"
-#include "tier/sizing.h"
+#include "lsm/run_search.h"
 
 namespace updraft::tier {
 namespace {
@@ -9,64 +8,126 @@ namespace {
 // How much more often than the average record the hot set must be read for promotion to pay.
 constexpr double kMinLift = 1.5;
 
-// A filter that cannot be read counts as a "maybe".
-bool MayBeSuperseded(const Candidate& candidate, const lsm::Version& version,
-                     std::span<const lsm::Memtable* const> memtables) {
-  for (const lsm::Memtable* memtable : memtables) {
-    if (memtable->Get(candidate.key, lsm::kMaxSequence)) return true;
-  }
-  const lsm::HashedKey key(candidate.key);
-  for (const std::shared_ptr<const lsm::Run>& run : version.runs()) {
-    if (run->place.level > kLastFastLevel) break;
-    if (run->MayContain(key, candidate.read_sequence).value_or(true)) return true;
+// Under uniform reads some keys repeat by chance and become hot, but are then read no more often
+// than any other. Promoting them would only wear the fast disk.
+bool HeatPredictsReads(const ralt::Ralt& ralt, uint64_t data_bytes) {
+  const auto hot_bytes = static_cast<double>(ralt.hot_bytes());
+  return ralt.hot_access_share() * static_cast<double>(data_bytes) >= kMinLift * hot_bytes;
+}
+
+bool IsWorthPromoting(const FamilyState& family, const FastBudget& budget, std::string_view key) {
+  const FamilyHeat& heat = *family.heat;
+  switch (family.options.placement) {
+    case Placement::kAutomatic:
+      return HeatPredictsReads(heat.hot_set.ralt, budget.automatic_bytes()) && heat.keys.IsHot(key);
+    case Placement::kFast:
+      return budget.has_room_for_pinned() || heat.keys.IsHot(key);
+    case Placement::kSlow:
+      break;
   }
   return false;
 }
 
+// A filter that cannot be read counts as a "maybe".
+bool MayHaveNewer(const Candidate& candidate, lsm::Runs fast_runs) {
+  const lsm::HashedKey key(candidate.key);
+  return std::any_of(fast_runs.begin(), fast_runs.end(), [&](const auto& run) {
+    return run->MayContain(key, candidate.read_sequence).value_or(true);
+  });
+}
+
+// With operands or a compaction filter, even a version older than the read may lie above the
+// candidate, so the key is looked up. Null if the candidate must be given up.
+std::shared_ptr<const Candidate> BroughtUpToDate(std::shared_ptr<const Candidate> candidate,
+                                                 lsm::Runs fast_runs,
+                                                 const MergeOperator* merge_operator) {
+  std::string value;
+  lsm::KeyLookup lookup(candidate->key, lsm::kMaxSequence, /*floor=*/0, value);
+  lsm::Search(fast_runs, lookup, lsm::Access::kPeek);
+  if (lookup.done()) return nullptr;
+  const std::optional<lsm::KeyLookup::Sighting> newest = lookup.first();
+  if (!newest) return candidate;
+  if (lookup.last().sequence <= candidate->sequence) return nullptr;
+  absl::StatusOr<std::string> merged =
+      lookup.operands().Apply(merge_operator, candidate->key, candidate->value);
+  if (!merged.ok()) return nullptr;
+  return std::make_shared<const Candidate>(Candidate{
+      candidate->key, *std::move(merged), newest->sequence, newest->sequence, /*is_copy=*/false});
+}
+
+Candidates StillCurrent(const Candidates& all, const FamilyState& family, lsm::Runs fast_runs,
+                        std::span<const lsm::Memtable* const> memtables) {
+  Candidates current;
+  for (std::shared_ptr<const Candidate> candidate : all) {
+    const auto has_key = [&](const auto* memtable) { return memtable->Contains(candidate->key); };
+    if (std::any_of(memtables.begin(), memtables.end(), has_key)) continue;
+    if (family.is_fenced()) {
+      candidate = BroughtUpToDate(candidate, fast_runs, family.options.merge_operator.get());
+    } else if (MayHaveNewer(*candidate, fast_runs)) {
+      continue;
+    }
+    if (candidate != nullptr) current.push_back(std::move(candidate));
+  }
+  return current;
+}
+
 }  // namespace
 
-// Under uniform reads some keys repeat by chance and become hot, but are then read no more often
-// than any other. Promoting them would only wear the fast disk.
-bool Promoter::HeatPredictsReads(uint64_t data_bytes) const {
-  const auto hot_bytes = static_cast<double>(hot_set_.ralt.hot_bytes());
-  return hot_set_.ralt.hot_access_share() * static_cast<double>(data_bytes) >= kMinLift * hot_bytes;
+bool TracksHeat(const FamilyState& family, const lsm::Version& version) {
+  if (family.heat == nullptr) return false;
+  const bool has_spilled = version.OfDevice(lsm::Device::kSlow).tables > 0;
+  return family.options.placement == Placement::kAutomatic ||
+         (family.options.placement == Placement::kFast && has_spilled);
 }
 
-bool Promoter::Offer(const lsm::HashedKey& key, const lsm::Found& found,
-                     lsm::Sequence read_sequence, uint64_t data_bytes) {
-  const Options::Experiments& enabled = hot_set_.enabled;
-  if (!enabled.promotion_by_flush && !enabled.promotion_by_compaction) return false;
-  if (!HeatPredictsReads(data_bytes) || !hot_set_.ralt.IsHot(key)) return false;
-  const PromotionCache::Outcome outcome = hot_set_.cache.Insert(key.key, found, read_sequence);
-  if (outcome == PromotionCache::Outcome::kMaybeStale) hot_set_.promotions_cancelled.Add();
-  return IsFlushDue();
+bool OfferForPromotion(FamilyState& family, const FastBudget& budget, std::string_view key,
+                       std::string_view value, const SlowRead& read) {
+  HotSet& hot_set = family.heat->hot_set;
+  if (!hot_set.enabled.promotion_by_flush && !hot_set.enabled.promotion_by_compaction) return false;
+  if (value.size() > hot_set.pool->flush_bytes || !IsWorthPromoting(family, budget, key)) {
+    return false;
+  }
+  Candidate candidate{std::string(key), std::string(value), read.sequence, read.read_sequence};
+  auto outcome = PromotionCache::Outcome::kMaybeStale;
+  const auto insert = [&] { outcome = family.heat->cache.Insert(std::move(candidate)); };
+  if (family.is_fenced()) {
+    family.fence.IfUndisturbed(key, read.version_serial, insert);
+  } else {
+    insert();
+  }
+  if (outcome == PromotionCache::Outcome::kMaybeStale) hot_set.promotions_cancelled.Add();
+  return IsPromotionFlushDue(hot_set);
 }
 
-bool Promoter::IsFlushDue() const {
-  return hot_set_.enabled.promotion_by_flush && hot_set_.cache.bytes() >= flush_bytes_;
+bool IsPromotionFlushDue(const HotSet& hot_set) {
+  return hot_set.enabled.promotion_by_flush && hot_set.pool->bytes >= hot_set.pool->flush_bytes;
 }
 
-absl::Status Promoter::Flush(lsm::Tree& tree, std::span<const lsm::Memtable* const> memtables) {
+absl::Status PromoteByFlush(FamilyState& family, const FamilyPolicy& policy, lsm::Tree& tree,
+                            std::span<const lsm::Memtable* const> memtables) {
+  FamilyHeat& heat = *family.heat;
+  const std::lock_guard lock(heat.flush_mutex);
   // The version comes first. Records only move down, so whatever is in the fast levels when the
   // cache is read is in the fast levels of this version too.
   std::shared_ptr<const lsm::Version> version = tree.current();
-  const Candidates all = hot_set_.cache.All();
-  Candidates current;
-  PathwayStats promoted;
-  for (const std::shared_ptr<const Candidate>& candidate : all) {
-    if (MayBeSuperseded(*candidate, *version, memtables)) continue;
-    current.push_back(candidate);
-    Count(candidate->key, candidate->value, promoted);
-  }
+  const Candidates all = heat.cache.All();
+  const Candidates current =
+      StillCurrent(all, family, version->RunsDownTo(kLastFastLevel), memtables);
+  lsm::RangeDeletions deletions = version->deletions();
   version.reset();
 
   if (!current.empty()) {
-    lsm::VisibilityRule keep_all(lsm::Visibility({}, std::nullopt));
-    UPDRAFT_RETURN_IF_ERROR(tree.AddRun(NewCandidateCursor(current), keep_all));
+    lsm::KeyRange range{current.front()->key, lsm::KeyAfter(current.back()->key)};
+    lsm::SurvivorRule rule(policy.TermsForPromotion(std::move(deletions), std::move(range)));
+    UPDRAFT_RETURN_IF_ERROR(tree.AddRun(NewCandidateCursor(current), rule));
   }
-  hot_set_.cache.Erase(all);
-  hot_set_.promoted_by_flush.Add(promoted);
-  hot_set_.promotions_cancelled.Add(all.size() - current.size());
+  heat.cache.Erase(all);
+  PathwayStats promoted;
+  for (const std::shared_ptr<const Candidate>& candidate : current) {
+    Count(candidate->key, candidate->value, promoted);
+  }
+  heat.hot_set.promoted_by_flush.Add(promoted);
+  heat.hot_set.promotions_cancelled.Add(all.size() - current.size());
   return absl::OkStatus();
 }
 

@@ -13,7 +13,7 @@ uint64_t EntryBytes(std::string_view key, std::string_view value) {
 }
 
 lsm::Record RecordOf(const Candidate& candidate) {
-  return {candidate.key, candidate.value, candidate.sequence, lsm::Kind::kPut, /*is_copy=*/true};
+  return {candidate.key, candidate.value, candidate.sequence, lsm::Kind::kPut, candidate.is_copy};
 }
 
 }  // namespace
@@ -27,30 +27,45 @@ std::unique_ptr<lsm::Cursor> NewCandidateCursor(const Candidates& candidates) {
   return std::make_unique<lsm::VectorCursor>(std::move(records));
 }
 
-PromotionCache::Outcome PromotionCache::Insert(std::string_view key, const lsm::Found& found,
-                                               lsm::Sequence read_sequence) {
-  UPDRAFT_CHECK(found.kind == lsm::Kind::kPut && found.sequence <= read_sequence);
-  const uint64_t entry_bytes = EntryBytes(key, found.value);
-  if (entry_bytes > capacity_bytes_ / 2 || bytes() >= capacity_bytes_) return Outcome::kFull;
-  const auto candidate = std::make_shared<const Candidate>(
-      Candidate{std::string(key), found.value, found.sequence, read_sequence});
+PromotionCache::Outcome PromotionCache::Insert(Candidate candidate) {
+  UPDRAFT_CHECK(candidate.sequence <= candidate.read_sequence);
+  const uint64_t entry_bytes = EntryBytes(candidate.key, candidate.value);
+  const auto entry = std::make_shared<const Candidate>(std::move(candidate));
 
   const std::lock_guard lock(mutex_);
-  if (read_sequence < horizon_) return Outcome::kMaybeStale;
-  if (bytes() >= capacity_bytes_) return Outcome::kFull;
-  if (entries_.emplace(candidate->key, candidate).second) SetBytes(bytes() + entry_bytes);
+  const uint64_t flush_bytes = pool_->flush_bytes;
+  if (entry_bytes > flush_bytes || pool_->bytes >= 2 * flush_bytes) return Outcome::kFull;
+  if (entry->read_sequence < horizon_) return Outcome::kMaybeStale;
+  if (entries_.emplace(entry->key, entry).second) SetBytes(bytes() + entry_bytes);
   return Outcome::kCached;
 }
 
-std::optional<lsm::Found> PromotionCache::Find(std::string_view key, lsm::Sequence sequence) const {
+void PromotionCache::Search(lsm::KeyLookup& lookup) const {
   std::shared_ptr<const Candidate> candidate;
   {
     const std::lock_guard lock(mutex_);
-    const auto entry = entries_.find(key);
-    if (entry == entries_.end() || entry->second->sequence > sequence) return std::nullopt;
+    const auto entry = entries_.find(lookup.key().key);
+    if (entry == entries_.end()) return;
     candidate = entry->second;
   }
-  return lsm::Found(RecordOf(*candidate));
+  lookup.Take(RecordOf(*candidate));
+}
+
+void PromotionCache::BeginDeletions(const lsm::RangeDeletions& deletions) {
+  const std::lock_guard lock(mutex_);
+  horizon_ = std::max(horizon_, deletions.newest_sequence());
+  for (auto entry = entries_.begin(); entry != entries_.end();) {
+    const bool is_hidden =
+        entry->second->sequence < deletions.FloorOf(entry->first, lsm::kMaxSequence);
+    entry = is_hidden ? EraseLocked(entry) : std::next(entry);
+  }
+}
+
+void PromotionCache::Close() {
+  const std::lock_guard lock(mutex_);
+  horizon_ = lsm::kMaxSequence;
+  entries_.clear();
+  SetBytes(0);
 }
 
 Candidates PromotionCache::BeginDemotion(const lsm::KeyRange& range, lsm::Sequence max_sequence) {
@@ -89,7 +104,7 @@ PromotionCache::Entries::iterator PromotionCache::EraseLocked(Entries::iterator 
 }
 
 void PromotionCache::SetBytes(uint64_t bytes) {
-  bytes_.store(bytes, std::memory_order_relaxed);
+  pool_->bytes += bytes - bytes_.exchange(bytes, std::memory_order_relaxed);  // May wrap.
   charge_.Set(bytes);
 }
 

@@ -4,11 +4,14 @@
 // Invariant: no entry has a newer version on the slow tier, or in a demotion that has begun.
 //
 // Proof. An entry was the newest version up to its read sequence R, so a newer version has a
-// sequence above R. It can reach the slow tier only in a demotion, whose range holds its key and
-// whose max sequence is above R. If the entry arrives before that demotion begins, BeginDemotion
-// takes it out. If it arrives later, the horizon is above R and Insert refuses it.
+// sequence above R. (Where the read saw operands above it, see RewriteFence.) It can reach the slow
+// tier only in a demotion, whose range holds its key and whose max sequence is above R. If the
+// entry arrives before that demotion begins, BeginDemotion takes it out. If it arrives later, the
+// horizon is above R and Insert refuses it.
 //
 // This one fence does the work of the paper's marks on compacted tables (section 3.3).
+//
+// In the same way, no entry is hidden by a range deletion that has been flushed.
 
 #ifndef UPDRAFT_TIER_PROMOTION_CACHE_H_
 #define UPDRAFT_TIER_PROMOTION_CACHE_H_
@@ -19,7 +22,8 @@
 
 #include "base/memory_budget.h"
 #include "lsm/cursor.h"
-#include "lsm/run.h"
+#include "lsm/key_lookup.h"
+#include "lsm/range_deletions.h"
 
 namespace updraft::tier {
 
@@ -27,32 +31,46 @@ struct Candidate {
   std::string key;
   std::string value;
   lsm::Sequence sequence = 0;
-  lsm::Sequence read_sequence = 0;  // Up to which no newer version exists anywhere.
+  lsm::Sequence read_sequence = 0;  // Up to which nothing newer but operands exists anywhere.
+  bool is_copy = true;              // False if it has absorbed operands from the fast tier.
 };
 
 // In key order.
 using Candidates = std::vector<std::shared_ptr<const Candidate>>;
 
-// Shows the candidates as copies. They must outlive it.
+// The candidates must outlive it.
 std::unique_ptr<lsm::Cursor> NewCandidateCursor(const Candidates& candidates);
+
+// The memory that the caches of all families share. It is full at twice `flush_bytes`, but the last
+// entry may go past that by up to half.
+struct PromotionPool {
+  std::atomic<uint64_t> flush_bytes = 0;
+  std::atomic<uint64_t> bytes = 0;
+};
 
 class PromotionCache {
  public:
   enum class Outcome { kCached, kFull, kMaybeStale };
 
   // `horizon` is at least the sequence of everything on the slow tier.
-  PromotionCache(uint64_t capacity_bytes, lsm::Sequence horizon,
+  PromotionCache(std::shared_ptr<PromotionPool> pool, lsm::Sequence horizon,
                  std::shared_ptr<base::MemoryBudget> budget)
-      : capacity_bytes_(capacity_bytes), horizon_(horizon), charge_(std::move(budget)) {}
+      : pool_(std::move(pool)), horizon_(horizon), charge_(std::move(budget)) {}
 
-  Outcome Insert(std::string_view key, const lsm::Found& found, lsm::Sequence read_sequence);
+  Outcome Insert(Candidate candidate);
 
-  // Only for a reader that found nothing up to `sequence` in the memtables and the fast levels.
-  std::optional<lsm::Found> Find(std::string_view key, lsm::Sequence sequence) const;
+  // Only for a lookup that has been through the memtables and the fast levels.
+  void Search(lsm::KeyLookup& lookup) const;
 
   // Must be called before records of `range`, none newer than `max_sequence`, are installed on the
   // slow tier. Takes out the entries of that range.
   Candidates BeginDemotion(const lsm::KeyRange& range, lsm::Sequence max_sequence);
+
+  // Must be called before `deletions` are flushed. Takes out the entries that they hide.
+  void BeginDeletions(const lsm::RangeDeletions& deletions);
+
+  // Takes out every entry, and refuses all from then on.
+  void Close();
 
   // The entries stay, and can be read, until they are erased.
   Candidates All() const;
@@ -66,7 +84,7 @@ class PromotionCache {
   Entries::iterator EraseLocked(Entries::iterator entry);
   void SetBytes(uint64_t bytes);
 
-  const uint64_t capacity_bytes_;  // The last entry may go past it, by up to half.
+  const std::shared_ptr<PromotionPool> pool_;
   mutable std::mutex mutex_;
   Entries entries_;
   lsm::Sequence horizon_;

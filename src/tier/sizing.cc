@@ -25,9 +25,10 @@ size_t IoBytes(uint64_t wanted, uint64_t most) { return base::AlignUp(std::min(w
 }  // namespace
 
 Sizing Sizing::ForOneTier(uint64_t memory_bytes) {
-  Sizing sizing;
+  Sizing sizing{.memory_bytes = memory_bytes};
   sizing.memtable_bytes = std::min(Percent(memory_bytes, 16), kMaxMemtableBytes);
   sizing.table_metadata_bytes = memory_bytes / 2;
+  sizing.range_deletion_bytes = memory_bytes / 16;
   sizing.io_bytes[kFast] = IoBytes(memory_bytes / 128, kMiB);
   sizing.table_bytes[kFast] = std::min(sizing.memtable_bytes, kMaxTableBytes);
   sizing.fast_block_bytes = kMaxFastBlockBytes;
@@ -39,6 +40,8 @@ Sizing Sizing::ForOneTier(uint64_t memory_bytes) {
 Sizing Sizing::ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes) {
   Sizing sizing = ForOneTier(memory_bytes);
   sizing.tiered = true;
+  sizing.fast_bytes = fast_bytes;
+  sizing.range_deletion_bytes = std::min(sizing.range_deletion_bytes, fast_bytes / 16);
   sizing.memtable_bytes = std::min(sizing.memtable_bytes, fast_bytes / 40);
 
   // Fast tables are small, so that a compaction needs little of the budget for its outputs.
@@ -66,16 +69,18 @@ Sizing Sizing::ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes) {
   sizing.stop_writes_at_bytes = Percent(fast_bytes, 95) - log_bytes;
 
   sizing.promotion_flush_bytes = std::min(memory_bytes / 16, sizing.memtable_bytes / 2);
-  const uint64_t heat_buffer_bytes = std::min({memory_bytes / 64, fast_bytes / 256, 16 * kMiB});
-  sizing.ralt = {.period_bytes = fast_bytes,
-                 .bounds = {.min_hot_bytes = Percent(fast_bytes, 5),
-                            .max_hot_bytes = Percent(fast_bytes, 68),
-                            .unstable_hot_bytes = Percent(fast_bytes, 50),
-                            .max_physical_bytes = Percent(fast_bytes, 15),
-                            .max_total_bytes = Percent(fast_bytes, 75)},
-                 .buffer_bytes = heat_buffer_bytes,
-                 .table_bytes = std::max(sizing.table_bytes[kFast] / 4, kMinTableBytes)};
   return sizing;
+}
+
+ralt::Config Sizing::HeatConfig(uint64_t open_bytes) const {
+  return {.period_bytes = open_bytes,
+          .bounds = {.min_hot_bytes = Percent(open_bytes, 5),
+                     .max_hot_bytes = Percent(open_bytes, 68),
+                     .unstable_hot_bytes = Percent(open_bytes, 50),
+                     .max_physical_bytes = Percent(open_bytes, 15),
+                     .max_total_bytes = Percent(open_bytes, 75)},
+          .buffer_bytes = std::min({memory_bytes / 64, fast_bytes / 256, 16 * kMiB}),
+          .table_bytes = std::max(table_bytes[kFast] / 4, kMinTableBytes)};
 }
 
 }  // namespace updraft::tier

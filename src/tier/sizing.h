@@ -20,10 +20,15 @@ struct Sizing {
   static Sizing ForOneTier(uint64_t memory_bytes);
   static Sizing ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes);
 
+  // For a hot set that has this much of the fast tier to compete for.
+  ralt::Config HeatConfig(uint64_t open_bytes) const;
+
   bool tiered = false;
+  uint64_t memory_bytes = 0;
 
   uint64_t memtable_bytes = 0;  // There are at most two, each with a log of about that size.
   uint64_t table_metadata_bytes = 0;
+  uint64_t range_deletion_bytes = 0;  // Past this, tables are rewritten so that some can go.
   std::array<size_t, lsm::kDeviceCount> io_bytes = {};
   std::array<uint64_t, lsm::kDeviceCount> table_bytes = {};
 
@@ -36,6 +41,8 @@ struct Sizing {
 
   // The rest is for two tiers only.
 
+  uint64_t fast_bytes = 0;
+
   // Marks for the tables on the fast tier, RALT's included. The logs are already taken off. What is
   // left above the last is for the outputs of running compactions.
   uint64_t demote_above_bytes = 0;
@@ -43,7 +50,6 @@ struct Sizing {
   uint64_t stop_writes_at_bytes = 0;
 
   uint64_t promotion_flush_bytes = 0;
-  ralt::Config ralt;
 };
 
 }  // namespace updraft::tier

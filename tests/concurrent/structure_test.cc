@@ -6,6 +6,7 @@
 #include "hotring/ring_index.h"
 #include "lsm/memtable.h"
 #include "tests/support/data.h"
+#include "tests/support/records.h"
 #include "tests/support/threads.h"
 
 namespace updraft::test {
@@ -57,7 +58,8 @@ TEST_CASE("a memtable's cursors show every earlier key, in order, during inserts
     if (!forward) std::reverse(keys.begin(), keys.end());
     Expect(std::ssize(keys) == earlier, "every earlier version is shown");
     Expect(std::is_sorted(keys.begin(), keys.end()), "keys are in order");
-    Expect(earlier == 0 || memtable.Get(key_at(earlier - 1), earlier), "the latest key is found");
+    Expect(earlier == 0 || LookUpIn(memtable, key_at(earlier - 1), earlier),
+           "the latest key is found");
     ++scans;
   };
 

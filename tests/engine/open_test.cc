@@ -102,11 +102,12 @@ TEST_CASE("a wrong directory is refused, and nothing is created or deleted") {
   ExpectLoaded(*db, 0, 3000);
 }
 
-TEST_CASE("a database with one tier refuses a slow directory") {
+TEST_CASE("a read-only opening cannot add a slow tier") {
   TestDb db;
   db.options.slow_dir.clear();
   Ok(db.TryOpen());
   db.options.slow_dir = kSlowDir;
+  db.options.read_only = true;
   ExpectHarmlessRefusal(db, Code::kFailedPrecondition, "has one tier");
 }
 

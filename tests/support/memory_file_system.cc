@@ -82,7 +82,7 @@ class MemoryFileSystem::HeldLock final : public DirectoryLock {
       : owner_(std::move(owner)), directory_(directory) {}
   ~HeldLock() override {
     const std::lock_guard lock(owner_->mutex_);
-    directory_.locked = false;
+    --directory_.lock_holders;
   }
 
  private:
@@ -156,14 +156,33 @@ absl::Status MemoryFileSystem::SyncDirectory(const Path& directory) {
   return directories_.contains(directory) ? absl::OkStatus() : Missing(directory);
 }
 
-absl::StatusOr<std::unique_ptr<DirectoryLock>> MemoryFileSystem::Lock(const Path& directory) {
+absl::StatusOr<std::unique_ptr<DirectoryLock>> MemoryFileSystem::Lock(const Path& directory,
+                                                                      LockMode mode) {
   const std::lock_guard lock(mutex_);
   const auto found = directories_.find(directory);
   if (found == directories_.end()) return Missing(directory);
-  if (std::exchange(found->second.locked, true)) {
+  Directory& state = found->second;
+  const bool can_share = mode == LockMode::kShared && state.lock_mode == LockMode::kShared;
+  if (state.lock_holders > 0 && !can_share) {
     return absl::FailedPreconditionError(directory.string() + " is locked");
   }
-  return std::make_unique<HeldLock>(shared_from_this(), found->second);
+  ++state.lock_holders;
+  state.lock_mode = mode;
+  return std::make_unique<HeldLock>(shared_from_this(), state);
+}
+
+// Only finished files are linked, so a copy serves.
+absl::Status MemoryFileSystem::Link(const Path& from, const Path& to) {
+  const std::lock_guard lock(mutex_);
+  if (!files_.contains(from)) return Missing(from);
+  if (!directories_.contains(to.parent_path())) return Missing(to.parent_path());
+  if (files_.contains(to)) return absl::AlreadyExistsError(to.string() + " exists");
+  const auto link = std::make_shared<File>();
+  link->directory = &directories_[to.parent_path()];
+  link->Replace(0, files_[from]->bytes);
+  link->synced_bytes = files_[from]->synced_bytes;
+  files_[to] = link;
+  return absl::OkStatus();
 }
 
 std::shared_ptr<MemoryFileSystem> MemoryFileSystem::AfterCrash() const { return Copy(false); }

@@ -22,7 +22,9 @@ class MemoryFileSystem final : public FileSystem,
   absl::Status CreateDirectory(const Path& directory) override;
   absl::StatusOr<std::vector<FileInfo>> List(const Path& directory) override;
   absl::Status SyncDirectory(const Path& directory) override;
-  absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const Path& directory) override;
+  absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const Path& directory,
+                                                      LockMode mode) override;
+  absl::Status Link(const Path& from, const Path& to) override;
 
   // The files as a crash of the process would leave them.
   std::shared_ptr<MemoryFileSystem> AfterCrash() const;
@@ -49,7 +51,8 @@ class MemoryFileSystem final : public FileSystem,
   struct Directory {
     uint64_t bytes = 0;
     uint64_t peak_bytes = 0;
-    bool locked = false;
+    int lock_holders = 0;
+    LockMode lock_mode = LockMode::kShared;
   };
 
   std::shared_ptr<MemoryFileSystem> Copy(bool synced_only) const;

@@ -15,8 +15,9 @@ struct TreeSummary {
 
 // Reads every table of a closed database, whose options must name both file systems. Throws unless
 //  - each key's sequence numbers never increase in lookup order,
-//  - each copy is on the fast tier, and has its original beneath it on the slow one, and
-//  - no original exists twice.
+//  - each copy is on the fast tier, and has its original beneath it on the slow one, unless a
+//    range deletion hides it, and
+//  - no operand exists twice.
 TreeSummary CheckLookupOrder(const Options& options);
 
 }  // namespace updraft::test

@@ -64,6 +64,25 @@ std::vector<std::string> KeysAround(const Records& records) {
   return {keys.begin(), keys.end()};
 }
 
+std::optional<OwnedRecord> LookUp(std::string_view key, lsm::Sequence sequence,
+                                  const std::function<void(lsm::KeyLookup&)>& search) {
+  OwnedRecord record{.key = std::string(key)};
+  lsm::KeyLookup lookup(key, sequence, /*floor=*/0, record.value);
+  search(lookup);
+  Ok(lookup.status());
+  const std::optional<lsm::KeyLookup::Sighting> newest = lookup.first();
+  if (!newest) return std::nullopt;
+  record.sequence = newest->sequence;
+  record.is_copy = newest->is_copy;
+  if (!lookup.operands().empty()) {
+    record.kind = lsm::Kind::kOperand;
+    record.value = lookup.operands().ValueAt(0);
+  } else if (!lookup.value()) {
+    record.kind = lsm::Kind::kDelete;
+  }
+  return record;
+}
+
 void ExpectCursorToShow(lsm::Cursor& cursor, const Records& records) {
   constexpr size_t kStepsAfterSeek = 3;
   cursor.Seek({});

@@ -3,10 +3,13 @@
 #ifndef UPDRAFT_TESTS_SUPPORT_RECORDS_H_
 #define UPDRAFT_TESTS_SUPPORT_RECORDS_H_
 
+#include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "lsm/cursor.h"
+#include "lsm/key_lookup.h"
 
 namespace updraft::test {
 
@@ -29,6 +32,16 @@ Records SampleRecords(int keys);
 
 // The keys of the records, and keys just before, between and after them.
 std::vector<std::string> KeysAround(const Records& records);
+
+// The newest version of `key` up to `sequence` that `search` shows to a lookup.
+std::optional<OwnedRecord> LookUp(std::string_view key, lsm::Sequence sequence,
+                                  const std::function<void(lsm::KeyLookup&)>& search);
+
+template <typename Source>
+std::optional<OwnedRecord> LookUpIn(const Source& source, std::string_view key,
+                                    lsm::Sequence sequence = lsm::kMaxSequence) {
+  return LookUp(key, sequence, [&source](lsm::KeyLookup& lookup) { source.Search(lookup); });
+}
 
 // Throws unless the cursor shows exactly these records, in both directions and after any seek.
 void ExpectCursorToShow(lsm::Cursor& cursor, const Records& records);

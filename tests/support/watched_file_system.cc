@@ -108,9 +108,15 @@ absl::Status WatchedFileSystem::SyncDirectory(const Path& directory) {
   return base_->SyncDirectory(directory);
 }
 
-absl::StatusOr<std::unique_ptr<DirectoryLock>> WatchedFileSystem::Lock(const Path& directory) {
+absl::StatusOr<std::unique_ptr<DirectoryLock>> WatchedFileSystem::Lock(const Path& directory,
+                                                                       LockMode mode) {
   UPDRAFT_RETURN_IF_ERROR(Before({Op::kLock, directory}));
-  return base_->Lock(directory);
+  return base_->Lock(directory, mode);
+}
+
+absl::Status WatchedFileSystem::Link(const Path& from, const Path& to) {
+  UPDRAFT_RETURN_IF_ERROR(Before({Op::kLink, to}));
+  return base_->Link(from, to);
 }
 
 }  // namespace updraft::test

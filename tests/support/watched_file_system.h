@@ -21,6 +21,7 @@ enum class Op {
   kCreateDirectory,
   kList,
   kSyncDirectory,
+  kLink,
   kLock,
 };
 
@@ -51,7 +52,9 @@ class WatchedFileSystem final : public FileSystem,
   absl::Status CreateDirectory(const Path& directory) override;
   absl::StatusOr<std::vector<FileInfo>> List(const Path& directory) override;
   absl::Status SyncDirectory(const Path& directory) override;
-  absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const Path& directory) override;
+  absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const Path& directory,
+                                                      LockMode mode) override;
+  absl::Status Link(const Path& from, const Path& to) override;
 
   void SetHook(Hook hook);
   // Makes each such call on a path with that suffix fail with kInjectedError.

@@ -74,11 +74,11 @@ TEST_CASE("a memtable gives the newest version up to a sequence, and charges its
     memtable.Add({"key", std::string(100 * kKiB, 'v'), 10});
     memtable.Add({"key", "", 20, lsm::Kind::kDelete});
     memtable.Add({"key", "newest", 30});
-    CHECK(!memtable.Get("key", 9));
-    CHECK(memtable.Get("key", 19).value().value.size() == 100 * kKiB);
-    CHECK(memtable.Get("key", 20).value().kind == lsm::Kind::kDelete);
-    CHECK(memtable.Get("key", lsm::kMaxSequence).value().value == "newest");
-    CHECK(!memtable.Get("ke", lsm::kMaxSequence));
+    CHECK(!LookUpIn(memtable, "key", 9));
+    CHECK(LookUpIn(memtable, "key", 19).value().value.size() == 100 * kKiB);
+    CHECK(LookUpIn(memtable, "key", 20).value().kind == lsm::Kind::kDelete);
+    CHECK(LookUpIn(memtable, "key", lsm::kMaxSequence).value().value == "newest");
+    CHECK(!LookUpIn(memtable, "ke", lsm::kMaxSequence));
     CHECK(budget->charged_bytes() > 100 * kKiB);
   }
   CHECK(budget->charged_bytes() == 0);

@@ -16,13 +16,15 @@ class CacheAboveSlowTier {
   static constexpr uint64_t kCapacity = 64 * kKiB;
 
   Outcome Offer(std::string_view key, lsm::Sequence read_sequence, std::string_view value = "v") {
-    return cache.Insert(key, lsm::Found(lsm::Record{key, value, 5}), read_sequence);
+    return cache.Insert({std::string(key), std::string(value), 5, read_sequence});
   }
 
-  bool Holds(std::string_view key) const { return cache.Find(key, lsm::kMaxSequence).has_value(); }
+  bool Holds(std::string_view key) const { return LookUpIn(cache, key).has_value(); }
 
   const std::shared_ptr<base::MemoryBudget> budget = std::make_shared<base::MemoryBudget>(kMiB);
-  tier::PromotionCache cache{kCapacity, 10, budget};
+  const std::shared_ptr<tier::PromotionPool> pool =
+      std::make_shared<tier::PromotionPool>(kCapacity / 2);
+  tier::PromotionCache cache{pool, 10, budget};
 };
 
 TEST_CASE_METHOD(CacheAboveSlowTier,
@@ -48,10 +50,29 @@ TEST_CASE_METHOD(CacheAboveSlowTier,
   CHECK(Offer("k", 30) == Outcome::kCached);
 }
 
+TEST_CASE_METHOD(CacheAboveSlowTier, "a range deletion takes out what it hides, and fences reads") {
+  Offer("inside", 20);
+  Offer("outside", 20);
+  cache.BeginDeletions(lsm::RangeDeletions().With({{{"a", "j"}, 30}}));
+  CHECK((!Holds("inside") && Holds("outside")));
+  CHECK(Offer("inside", 29) == Outcome::kMaybeStale);
+}
+
+TEST_CASE_METHOD(CacheAboveSlowTier, "caches share their pool, and a closed one leaves it") {
+  for (int key = 0; key < 1000; ++key) {
+    Offer(Key(key), 20, Value(key));
+  }
+  tier::PromotionCache other(pool, 0, budget);
+  CHECK(other.Insert({"k", "v", 5, 20}) == Outcome::kFull);
+  cache.Close();
+  CHECK(other.Insert({"k", "v", 5, 20}) == Outcome::kCached);
+  CHECK(Offer("k", 20) == Outcome::kMaybeStale);
+}
+
 TEST_CASE_METHOD(CacheAboveSlowTier, "a cached record is hidden from older snapshots") {
   Offer("k", 20);
-  CHECK(!cache.Find("k", 4));
-  CHECK(cache.Find("k", 5).value().sequence == 5);
+  CHECK(!LookUpIn(cache, "k", 4));
+  CHECK(LookUpIn(cache, "k", 5).value().sequence == 5);
 }
 
 TEST_CASE_METHOD(CacheAboveSlowTier, "a finished flush erases only the entries that it took") {

@@ -5,6 +5,7 @@
 #include "lsm/block.h"
 #include "lsm/filter.h"
 #include "lsm/run_cursor.h"
+#include "lsm/run_search.h"
 #include "lsm/table_builder.h"
 #include "tests/support/data.h"
 #include "tests/support/expect.h"
@@ -160,16 +161,19 @@ TEST_CASE_METHOD(TableShelf, "tables give back their records to cursors and to l
 
   ExpectCursorToShow(*lsm::NewRunCursor(run, lsm::Access::kQuery), records);
   ExpectCursorToShow(*lsm::NewRunCursor(run, lsm::Access::kBulk), records);
+  const std::vector runs = {std::make_shared<const lsm::Run>(run)};
+  const auto search = [&runs](lsm::KeyLookup& lookup) {
+    lsm::Search(runs, lookup, lsm::Access::kQuery);
+  };
   for (size_t i = 0; i < records.size(); ++i) {
     const OwnedRecord& record = records[i];
-    const lsm::HashedKey key(record.key);
-    const lsm::Found found = Ok(run.Get(key, record.sequence)).value();
+    const OwnedRecord found = LookUp(record.key, record.sequence, search).value();
     Expect(found.value == record.value && found.kind == record.kind, "a version is found");
     const bool has_older = i + 1 < records.size() && records[i + 1].key == record.key;
-    const std::optional<lsm::Found> older = Ok(run.Get(key, record.sequence - 1));
+    const std::optional<OwnedRecord> older = LookUp(record.key, record.sequence - 1, search);
     Expect(has_older ? older.value().sequence == records[i + 1].sequence : !older,
            "a lookup skips what is newer than its sequence");
-    Expect(!Ok(run.Get(lsm::HashedKey(record.key + "?"), lsm::kMaxSequence)), "a miss is a miss");
+    Expect(!LookUp(record.key + "?", lsm::kMaxSequence, search), "a miss is a miss");
   }
 }
 

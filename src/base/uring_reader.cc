@@ -1,0 +1,115 @@
+#include "base/uring_reader.h"
+
+#ifdef UPDRAFT_HAS_URING
+#include <liburing.h>
+#endif
+
+#include <algorithm>
+#include <cerrno>
+
+#include "base/status.h"
+
+namespace updraft::base {
+namespace {
+
+constexpr size_t kRingDepth = 128;
+constexpr size_t kMaxIdleRings = 16;
+
+}  // namespace
+
+#ifdef UPDRAFT_HAS_URING
+
+class UringReader::Ring {
+ public:
+  Ring() : error_(-io_uring_queue_init(kRingDepth, &ring_, 0)), is_open_(error_ == 0) {
+    if (!is_open_) return;
+    // Kernels before 5.6 have neither the probe nor plain reads.
+    io_uring_probe* const probe = io_uring_get_probe_ring(&ring_);
+    if (probe == nullptr || io_uring_opcode_supported(probe, IORING_OP_READ) == 0) error_ = ENOSYS;
+    io_uring_free_probe(probe);
+  }
+  Ring(const Ring&) = delete;
+  Ring& operator=(const Ring&) = delete;
+  ~Ring() {
+    if (is_open_) io_uring_queue_exit(&ring_);
+  }
+
+  int error() const { return error_; }
+
+  // No read is under way when it returns. If false, some are left in the queue, so the ring must
+  // not be used again.
+  bool Perform(std::span<Read> reads) {
+    for (Read& read : reads) {
+      io_uring_sqe* const entry = io_uring_get_sqe(&ring_);
+      UPDRAFT_CHECK(entry != nullptr);
+      const auto bytes = static_cast<unsigned>(read.buffer.size());
+      io_uring_prep_read(entry, read.fd, read.buffer.data(), bytes, read.offset);
+      io_uring_sqe_set_data(entry, &read);
+    }
+    const auto submitted = static_cast<size_t>(std::max(io_uring_submit(&ring_), 0));
+    for (size_t left = submitted; left > 0; --left) {
+      Reap(static_cast<unsigned>(left));
+    }
+    return submitted == reads.size();
+  }
+
+ private:
+  // Takes one completion. If it must sleep, it sleeps until all that are left have come.
+  void Reap(unsigned left) {
+    io_uring_cqe* completion = nullptr;
+    while (io_uring_peek_cqe(&ring_, &completion) != 0) {
+      const int error = -io_uring_wait_cqe_nr(&ring_, &completion, left);
+      UPDRAFT_CHECK(error == 0 || error == EINTR || error == EAGAIN || error == EBUSY);
+    }
+    Read& read = *static_cast<Read*>(io_uring_cqe_get_data(completion));
+    read.filled = completion->res == std::ssize(read.buffer);
+    io_uring_cqe_seen(&ring_, completion);
+  }
+
+  io_uring ring_{};
+  int error_;
+  const bool is_open_;
+};
+
+#else
+
+class UringReader::Ring {
+ public:
+  int error() const { return ENOSYS; }
+  bool Perform(std::span<Read> /*reads*/) { return false; }
+};
+
+#endif
+
+UringReader::UringReader() = default;
+UringReader::~UringReader() = default;
+
+std::unique_ptr<UringReader::Ring> UringReader::Borrow() {
+  if (refused_.load()) return nullptr;
+  if (const std::lock_guard lock(mutex_); !idle_.empty()) {
+    std::unique_ptr<Ring> ring = std::move(idle_.back());
+    idle_.pop_back();
+    return ring;
+  }
+  auto ring = std::make_unique<Ring>();
+  const int error = ring->error();
+  if (error == 0) return ring;
+  const bool may_pass = error == EMFILE || error == ENFILE || error == ENOMEM;
+  if (!may_pass) refused_ = true;
+  return nullptr;
+}
+
+bool UringReader::Perform(std::span<Read> reads) {
+  std::unique_ptr<Ring> ring = Borrow();
+  if (ring == nullptr) return false;
+  while (!reads.empty()) {
+    const size_t count = std::min(reads.size(), kRingDepth);
+    if (!ring->Perform(reads.first(count))) return true;
+    reads = reads.subspan(count);
+  }
+  const std::lock_guard lock(mutex_);
+  if (idle_.size() < kMaxIdleRings) idle_.push_back(std::move(ring));
+  return true;
+}
+
+}  // namespace updraft::base

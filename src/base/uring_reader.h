@@ -1,0 +1,42 @@
+#ifndef UPDRAFT_BASE_URING_READER_H_
+#define UPDRAFT_BASE_URING_READER_H_
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+namespace updraft::base {
+
+// Makes many reads at once with io_uring. Thread-safe: each call borrows a ring.
+class UringReader {
+ public:
+  struct Read {
+    int fd = -1;
+    uint64_t offset = 0;
+    std::span<char> buffer;
+    // If not, the read was short, failed or was never begun. The caller repeats it to learn why.
+    bool filled = false;
+  };
+
+  UringReader();
+  ~UringReader();
+
+  // False, having read nothing, if the build or the kernel has no io_uring to give.
+  bool Perform(std::span<Read> reads);
+
+ private:
+  class Ring;
+
+  std::unique_ptr<Ring> Borrow();
+
+  std::atomic<bool> refused_ = false;
+  std::mutex mutex_;
+  std::vector<std::unique_ptr<Ring>> idle_;
+};
+
+}  // namespace updraft::base
+
+#endif  // UPDRAFT_BASE_URING_READER_H_

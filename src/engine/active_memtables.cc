@@ -1,0 +1,87 @@
+#include "engine/active_memtables.h"
+
+#include <algorithm>
+
+#include "engine/batch_format.h"
+
+namespace updraft::engine {
+namespace {
+
+// A memtable's index does not grow, so its rings get long if it goes far past its expected size.
+constexpr uint64_t kMaxOvershoot = 16;
+constexpr uint64_t kLeastExpectedBytes = uint64_t{4} << 10;
+
+void AddTo(lsm::Memtable& memtable, const Operation& operation, lsm::Sequence sequence) {
+  if (operation.kind == Operation::Kind::kDeleteRange) {
+    memtable.AddDeletion({{std::string(operation.key), std::string(operation.argument)}, sequence});
+  } else {
+    const auto kind = static_cast<lsm::Kind>(operation.kind);
+    memtable.Add(lsm::Record{operation.key, operation.argument, sequence, kind});
+  }
+}
+
+}  // namespace
+
+void ActiveMemtables::AddFamily(lsm::TreeId family, uint64_t expected_bytes) {
+  Renew(family, slots_[family], expected_bytes);
+}
+
+void ActiveMemtables::RemoveFamily(lsm::TreeId family) {
+  std::erase(in_use_, &slots_.at(family));
+  slots_.erase(family);
+}
+
+void ActiveMemtables::Renew(lsm::TreeId family, Slot& slot, uint64_t expected_bytes) {
+  slot.expected_bytes = std::max(expected_bytes, kLeastExpectedBytes);
+  slot.memtable = std::make_shared<lsm::Memtable>(slot.expected_bytes, caches_.budget);
+  views_.Update(
+      family, [&slot](ReadView& view) { view.sealed = std::exchange(view.active, slot.memtable); });
+}
+
+bool ActiveMemtables::Apply(std::span<const std::string_view> batches, uint64_t wall_millis) {
+  lsm::Sequence sequence = views_.last_sequence();
+  for (const std::string_view batch : batches) {
+    for (base::Decoder decoder(batch); !decoder.done();) {
+      const std::optional<Operation> operation = ReadOperation(decoder);
+      if (!operation) return false;
+      ++sequence;
+      const auto slot = slots_.find(operation->family);
+      const bool is_empty_range =
+          operation->kind == Operation::Kind::kDeleteRange && operation->argument <= operation->key;
+      if (slot == slots_.end() || is_empty_range) continue;
+      if (slot->second.memtable->empty()) in_use_.push_back(&slot->second);
+      AddTo(*slot->second.memtable, *operation, sequence);
+    }
+  }
+  if (sequence == views_.last_sequence()) return true;
+  write_times_.Add({sequence, wall_millis});
+  views_.Publish(sequence);
+  return true;
+}
+
+bool ActiveMemtables::IsFull(uint64_t limit_bytes) const {
+  uint64_t total = 0;
+  for (const Slot* slot : in_use_) {
+    const uint64_t bytes = slot->memtable->memory_bytes();
+    if (bytes >= kMaxOvershoot * slot->expected_bytes) return true;
+    total += bytes;
+  }
+  return total >= limit_bytes;
+}
+
+SealedMemtables ActiveMemtables::Seal(uint64_t limit_bytes) {
+  SealedMemtables sealed{.write_times = std::exchange(write_times_, {}),
+                         .last_sequence = views_.last_sequence()};
+  for (auto& [family, slot] : slots_) {
+    const uint64_t bytes = slot.memtable->empty() ? 0 : slot.memtable->memory_bytes();
+    sealed.bytes_by_family[family] = bytes;
+    if (bytes == 0) continue;
+    sealed.by_family[family] = slot.memtable;
+    Renew(family, slot, std::clamp(bytes, limit_bytes / slots_.size(), limit_bytes));
+  }
+  in_use_.clear();
+  caches_.blocks.Trim();
+  return sealed;
+}
+
+}  // namespace updraft::engine

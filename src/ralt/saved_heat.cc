@@ -1,0 +1,115 @@
+#include "ralt/saved_heat.h"
+
+#include <map>
+
+#include "base/coding.h"
+#include "base/file_names.h"
+#include "base/record_file.h"
+#include "lsm/manifest_format.h"
+
+namespace updraft::ralt {
+namespace {
+
+constexpr std::string_view kListMagic = "UPDRFHOT";
+constexpr std::string_view kUnfinishedListName = "HEAT.new";
+constexpr lsm::TreeId kHeatTree = 0;
+
+std::string EncodeHeatState(const HeatState& state) {
+  const Thresholds& thresholds = state.thresholds;
+  std::string bytes;
+  for (const uint64_t number : {state.period_bytes, state.tick, thresholds.tuned_at,
+                                thresholds.hot_limit_bytes, thresholds.physical_limit_bytes}) {
+    base::AppendVarint(bytes, number);
+  }
+  base::AppendFixed(bytes, thresholds.hot_rank);
+  base::AppendFixed(bytes, state.hot_access_share);
+  return bytes;
+}
+
+HeatState DecodeHeatState(std::string_view bytes) {
+  base::Decoder decoder(bytes);
+  return {decoder.Varint(),
+          decoder.Varint(),
+          {decoder.Varint(), decoder.Varint(), decoder.Varint(), decoder.Fixed<double>()},
+          decoder.Fixed<double>()};
+}
+
+// The heat files of a directory, with their sizes.
+struct HeatFiles {
+  uint64_t list_bytes = 0;
+  std::map<uint64_t, uint64_t> tables;
+};
+
+HeatFiles FindHeatFiles(const lsm::Volume& volume) {
+  HeatFiles files;
+  for (const FileInfo& file :
+       volume.file_system->List(volume.directory).value_or(std::vector<FileInfo>())) {
+    if (file.name == kListName) files.list_bytes = file.bytes;
+    if (const std::optional<uint64_t> number = base::ParseNumberedName(file.name, kFileSuffix)) {
+      files.tables[*number] = file.bytes;
+    }
+  }
+  return files;
+}
+
+std::optional<lsm::ManifestState> ReadList(const lsm::Volume& volume, const HeatFiles& files) {
+  if (files.list_bytes == 0) return std::nullopt;
+  absl::StatusOr<base::RecordReader> reader = base::RecordReader::Open(
+      *volume.file_system, {volume.directory / kListName, kListMagic}, files.list_bytes);
+  if (!reader.ok()) return std::nullopt;
+  const std::optional<std::string_view> payload = reader->Next().value_or(std::nullopt);
+  lsm::ManifestState list;
+  if (!payload || !lsm::ApplyPayload(*payload, list) || !list.trees.contains(kHeatTree)) {
+    return std::nullopt;
+  }
+  for (const auto& [number, table] : list.tables) {
+    const auto file = files.tables.find(number);
+    const bool is_whole = file != files.tables.end() && file->second == table.facts.file_bytes;
+    if (!is_whole || table.facts.device != lsm::Device::kFast) return std::nullopt;
+  }
+  return list;
+}
+
+}  // namespace
+
+SavedHeat LoadHeat(const lsm::Volume& volume, std::shared_ptr<lsm::Caches> caches, bool read_only) {
+  const HeatFiles files = FindHeatFiles(volume);
+  std::optional<lsm::ManifestState> list = ReadList(volume, files);
+
+  lsm::TableStore::Config config{.suffix = std::string(kFileSuffix), .durable = false};
+  config.volumes[lsm::IndexOf(lsm::Device::kFast)] = volume;
+  if (!files.tables.empty()) config.next_number = files.tables.rbegin()->first + 1;
+  if (list) config.next_number = std::max(config.next_number, list->next_table_number);
+  SavedHeat saved{std::make_shared<lsm::TableStore>(std::move(config), std::move(caches)),
+                  std::make_shared<lsm::Version>()};
+  if (list) {
+    auto version = lsm::BuildVersion(*list, kHeatTree, saved.store);
+    if (version.ok()) {
+      saved.version = *std::move(version);
+      saved.state = DecodeHeatState(list->trees[kHeatTree].description);
+    } else {
+      list.reset();
+    }
+  }
+  if (read_only) return saved;
+  for (const auto& [number, bytes] : files.tables) {
+    if (!list || !list->tables.contains(number)) saved.store->Delete({.number = number});
+  }
+  return saved;
+}
+
+absl::Status SaveHeat(const lsm::TableStore& store, const lsm::Version& version,
+                      const HeatState& state) {
+  lsm::ManifestState list{.next_table_number = store.next_number()};
+  list.AddTree(kHeatTree, EncodeHeatState(state), version);
+
+  const lsm::Volume& volume = store.volume(lsm::Device::kFast);
+  const base::RecordFileId unfinished{volume.directory / kUnfinishedListName, kListMagic};
+  volume.file_system->DeleteFile(unfinished.path).IgnoreError();
+  UPDRAFT_ASSIGN_OR_RETURN(const std::unique_ptr<base::RecordWriter> writer,
+                           base::RecordWriter::Create(*volume.file_system, unfinished));
+  UPDRAFT_RETURN_IF_ERROR(writer->Append(lsm::ManifestEdit::OfWhole(list).payload()));
+  return volume.file_system->Rename(unfinished.path, volume.directory / kListName);
+}
+
+}  // namespace updraft::ralt

@@ -1,0 +1,41 @@
+#ifndef UPDRAFT_TIER_FAMILY_STATE_H_
+#define UPDRAFT_TIER_FAMILY_STATE_H_
+
+#include <updraft/family.h>
+
+#include "ralt/key_space.h"
+#include "tier/hot_set.h"
+#include "tier/rewrite_fence.h"
+
+namespace updraft::tier {
+
+// One family's part of the hot set. Thread-safe.
+struct FamilyHeat {
+  FamilyHeat(HotSet& shared, lsm::TreeId tree, lsm::Sequence horizon,
+             std::shared_ptr<base::MemoryBudget> memory)
+      : hot_set(shared), keys(shared.ralt, tree), cache(shared.pool, horizon, std::move(memory)) {}
+
+  HotSet& hot_set;
+  const ralt::KeySpace keys;
+  PromotionCache cache;
+  std::mutex flush_mutex;  // Held throughout a promotion by flush.
+};
+
+// What the reads and the compactions of one family share. Thread-safe. An iterator may keep it
+// after the database has gone, and may then use only the options.
+struct FamilyState {
+  // Whether a read must go through the fence to leave anything behind.
+  bool is_fenced() const {
+    return options.merge_operator != nullptr || options.compaction_filter != nullptr;
+  }
+
+  const lsm::TreeId id;
+  const FamilyOptions options;
+  const VersionSource current;
+  const std::unique_ptr<FamilyHeat> heat;  // Null with one tier.
+  RewriteFence fence{current};
+};
+
+}  // namespace updraft::tier
+
+#endif  // UPDRAFT_TIER_FAMILY_STATE_H_

@@ -1,0 +1,110 @@
+// Shares the fast tier among the families: says whose level 0 is swept, whose records are demoted,
+// and how hard writes are held back.
+
+#ifndef UPDRAFT_TIER_FAST_BUDGET_H_
+#define UPDRAFT_TIER_FAST_BUDGET_H_
+
+#include <map>
+
+#include "tier/family_state.h"
+#include "tier/sizing.h"
+
+namespace updraft::tier {
+
+// 0 while compaction keeps up. It rises to 1, at which nothing more may enter level 0. Whenever it
+// is above 0, some compaction is due.
+struct WritePressure {
+  double value = 0;
+  StallCause cause = StallCause::kNone;
+};
+
+// Thread-safe. After a change to it, every family's tree should be asked to schedule.
+class FastBudget {
+ public:
+  // What one family should do.
+  struct Orders {
+    Sizing sizing;
+    uint64_t level0_bytes = 0;  // At which its level 0 is swept.
+    uint64_t batch_bytes = 0;   // What a sweep usually brings.
+    bool demote = false;
+    uint64_t hot_bytes = 0;  // That demotions will keep.
+  };
+
+  // `hot_set` is null with one tier.
+  FastBudget(const Sizing& sizing, HotSet* hot_set);
+
+  // The family must stay until it is forgotten.
+  void Report(const FamilyState& family, const lsm::Version& version);
+  void Forget(lsm::TreeId family);
+  // By family, the size of the memtables that were flushed together.
+  void NoteFlush(const std::map<lsm::TreeId, uint64_t>& bytes);
+  void NoteDemotion(uint64_t freed_bytes);
+  void NoteHeatResized();
+
+  // Must be called once the families are open, too. If the tier is over its new budget, writes are
+  // not stopped until it has drained: they may take half of the room that demotions free.
+  void Resize(const Sizing& sizing);
+
+  Sizing sizing() const;
+  Orders OrdersFor(lsm::TreeId family) const;
+
+  // These take no lock.
+  WritePressure pressure() const;
+  uint64_t memtable_bytes() const { return memtable_bytes_; }
+  // The keys and values of the families whose placement is automatic.
+  uint64_t automatic_bytes() const { return automatic_bytes_; }
+  bool has_room_for_pinned() const { return has_room_for_pinned_; }
+
+ private:
+  struct Account {
+    const FamilyState* family = nullptr;
+    size_t level0_runs = 0;
+    uint64_t level0_bytes = 0;
+    uint64_t settled_bytes = 0;  // In the other fast levels.
+    uint64_t last_level_bytes = 0;
+    uint64_t record_bytes = 0;
+    double write_share = 1;
+
+    uint64_t level0_limit_bytes = 0;
+    bool demote = false;
+    uint64_t hot_bytes = 0;
+
+    Placement placement() const { return family->options.placement; }
+  };
+
+  struct Totals {
+    size_t most_level0_runs = 0;
+    uint64_t most_level0_bytes = 0;
+    uint64_t level0_bytes = 0;
+    uint64_t settled_bytes = 0;
+    uint64_t pinned_bytes = 0;  // The part of that which is Placement::kFast.
+    uint64_t heat_bytes = 0;
+    uint64_t automatic_record_bytes = 0;
+
+    uint64_t used_bytes() const { return level0_bytes + settled_bytes + heat_bytes; }
+  };
+
+  Totals Sum() const;
+  void Rebalance();
+  uint64_t Level0Allowance(const Totals& totals) const;
+  void ShareHeat();
+  void ChooseDemotions(const Totals& totals, bool is_due);
+  void FitHeat(const Totals& totals);
+
+  HotSet* const hot_set_;
+  mutable std::mutex mutex_;
+  Sizing sizing_;
+  std::map<lsm::TreeId, Account> accounts_;
+  uint64_t excess_bytes_ = 0;  // Raises the marks on writes, after the budget has shrunk.
+  uint64_t open_bytes_ = 0;    // As RALT was last told. 0 before the first Resize.
+
+  std::atomic<double> level0_pressure_ = 0;
+  std::atomic<double> space_pressure_ = 0;
+  std::atomic<uint64_t> memtable_bytes_;
+  std::atomic<uint64_t> automatic_bytes_ = 0;
+  std::atomic<bool> has_room_for_pinned_ = false;
+};
+
+}  // namespace updraft::tier
+
+#endif  // UPDRAFT_TIER_FAST_BUDGET_H_

@@ -5,9 +5,10 @@
 {
   LIBRARY_PACKAGES=(g++ cmake ninja-build libabsl-dev libfmt-dev liblz4-dev libxxhash-dev
     liburing-dev)
-  BENCH_PACKAGES=(libcli11-dev nlohmann-json3-dev liblzma-dev librocksdb-dev)
+  TOOL_PACKAGES=(libcli11-dev liblzma-dev)
+  BENCH_PACKAGES=(nlohmann-json3-dev librocksdb-dev)
   TEST_PACKAGES=(catch2 rocksdb-tools git pkg-config dpkg-dev file)
-  LINT_PACKAGES=(clang-format-19 clang-tidy-19 shellcheck)
+  LINT_PACKAGES=(clang-19 clang-format-19 clang-tidy-19 shellcheck)
 }
 
 # Usage: ensure_packages PACKAGE...

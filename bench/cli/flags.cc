@@ -23,7 +23,7 @@ struct FlagGroup {
 std::vector<FlagGroup> FlagGroups() {
   return {
       {"Workload",
-       {{"--mix", "MIX", "ro, rw (25% inserts), wh (50% inserts) or uh (50% updates) [ro]"},
+       {{"--mix", "MIX", "ro, rw (25% inserts), wh (50% inserts), uh (50% updates) or batch [ro]"},
         {"--distribution", "NAME", "hotspot, zipfian or uniform [hotspot]"},
         {"--scatter", nullptr, "Spread the hotspot over all ages, not the oldest 5%"},
         {"--records", "COUNT", "Records to load [2.2M]"},

@@ -82,12 +82,15 @@ absl::StatusOr<Workload> StandardWorkload(const Flags& flags) {
   workload.operations = std::min(2 * workload.records, kOperationsMax);
   reader.Count("--operations", 0, kOperationsMax, workload.operations);
   ReadValueBytes(reader, workload);
-  // The weights are those of reads, updates and inserts.
+  PerOperation<double> batch_mix;
+  batch_mix[Operation::kGets] = batch_mix[Operation::kMultiGet] = 0.5;
+  // The other weights are those of reads, updates and inserts.
   reader.Choice("--mix",
                 {{"ro", {{1, 0, 0}}},
                  {"rw", {{0.75, 0, 0.25}}},
                  {"wh", {{0.5, 0, 0.5}}},
-                 {"uh", {{0.5, 0.5, 0}}}},
+                 {"uh", {{0.5, 0.5, 0}}},
+                 {"batch", batch_mix}},
                 workload.weights);
   reader.Choice("--distribution",
                 {{"hotspot", Distribution::kHotspot},

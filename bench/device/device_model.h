@@ -3,10 +3,12 @@
 #ifndef UPDRAFT_BENCH_DEVICE_DEVICE_MODEL_H_
 #define UPDRAFT_BENCH_DEVICE_DEVICE_MODEL_H_
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 namespace updraft::bench {
@@ -56,6 +58,17 @@ class DeviceModel {
     auto result = real_io();
     if (done != Clock::Time()) clock_.SleepUntil(done);
     return result;
+  }
+
+  // The same for reads that are all under way at once.
+  template <typename RealIo>
+  void PerformReads(std::span<const uint64_t> sizes, const RealIo& real_io) {
+    Clock::Time done;
+    for (const uint64_t bytes : sizes) {
+      done = std::max(done, Admit(Direction::kRead, bytes));
+    }
+    real_io();
+    if (done != Clock::Time()) clock_.SleepUntil(done);
   }
 
   // While bypassed, I/O is neither delayed nor counted.

@@ -29,6 +29,9 @@ absl::Status Client::Dispatch(const Request& request) {
       return Scan(request);
     case Operation::kReadModifyWrite:
       return ReadModifyWrite(request.record);
+    case Operation::kGets:
+    case Operation::kMultiGet:
+      return ReadBatch(request);
     case Operation::kRead:
       break;
   }
@@ -44,6 +47,23 @@ absl::Status Client::Read(uint64_t record) {
   const bool is_hit = DeviceModel::ReadsByThisThread() == slow_reads;
   (is_hit ? score_.hits : score_.misses).Add(1);
   return found ? codec_.Check(key_, value_, oldest_allowed) : MissingKey(key_);
+}
+
+// No mix has both batches and updates, so any version will do.
+absl::Status Client::ReadBatch(const Request& request) {
+  batch_.resize(request.batch.size());
+  for (size_t i = 0; i < batch_.size(); ++i) {
+    WriteKey(workload_, request.batch[i], batch_[i].key);
+  }
+  const Stopwatch stopwatch;
+  const bool together = request.operation == Operation::kMultiGet;
+  UPDRAFT_RETURN_IF_ERROR(together ? engine_.MultiGet(batch_) : engine_.GetEach(batch_));
+  score_.latency[request.operation].Record(stopwatch.Nanos());
+  for (const Record& record : batch_) {
+    if (record.value.empty()) return MissingKey(record.key);
+    UPDRAFT_RETURN_IF_ERROR(codec_.Check(record.key, record.value, 0));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Client::Write(Operation operation, uint64_t version) {

@@ -30,6 +30,7 @@ class Client {
  private:
   absl::Status Dispatch(const Request& request);
   absl::Status Read(uint64_t record);
+  absl::Status ReadBatch(const Request& request);
   absl::Status Write(Operation operation, uint64_t version);
   absl::Status Update(uint64_t record);
   absl::Status ReadModifyWrite(uint64_t record);
@@ -45,6 +46,7 @@ class Client {
   std::string key_;
   std::string value_;
   std::string previous_key_;
+  std::vector<Record> batch_;
   uint64_t oldest_allowed_ = 0;  // Of `key_`, when the scan began.
 };
 

@@ -7,6 +7,15 @@
 
 namespace updraft::bench {
 
+absl::Status Engine::GetEach(std::span<Record> records) {
+  for (Record& record : records) {
+    const absl::StatusOr<bool> found = Get(record.key, record.value);
+    if (!found.ok()) return found.status();
+    if (!*found) record.value.clear();
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<EngineKind> FindEngine(std::string_view name) {
   const EngineKind updraft = {"updraft", false, OpenUpdraft};
   EngineKind tiered = {kBaselineEngine, true};

@@ -57,6 +57,9 @@ class Engine {
 
   // Returns whether the key was found.
   virtual absl::StatusOr<bool> Get(std::string_view key, std::string& value) = 0;
+  // Sets the value of each record, or empties it if the key is missing. By default, a Get for each.
+  virtual absl::Status MultiGet(std::span<Record> records) { return GetEach(records); }
+  absl::Status GetEach(std::span<Record> records);
   virtual absl::Status Put(std::string_view key, std::string_view value) = 0;
   virtual absl::Status PutBatch(std::span<const Record> records) = 0;
   // Visits records in key order from `start` on.

@@ -26,10 +26,20 @@ class UpdraftEngine final : public Engine {
   explicit UpdraftEngine(std::unique_ptr<DB> db) : db_(std::move(db)) {}
 
   absl::StatusOr<bool> Get(std::string_view key, std::string& value) override {
-    UPDRAFT_ASSIGN_OR_RETURN(std::optional<std::string> found, db_->Get(key));
-    if (!found) return false;
-    value = std::move(*found);
-    return true;
+    return db_->GetInto(key, value);
+  }
+
+  absl::Status MultiGet(std::span<Record> records) override {
+    std::vector<std::string_view> keys;
+    for (const Record& record : records) {
+      keys.emplace_back(record.key);
+    }
+    std::vector<GetResult> results = db_->MultiGet(keys);
+    for (size_t i = 0; i < records.size(); ++i) {
+      UPDRAFT_RETURN_IF_ERROR(results[i].status());
+      records[i].value = std::move(*results[i]).value_or("");
+    }
+    return absl::OkStatus();
   }
 
   absl::Status Put(std::string_view key, std::string_view value) override {

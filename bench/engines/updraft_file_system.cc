@@ -17,6 +17,8 @@ class ModelledReadableFile final : public ReadableFile {
                            [&] { return real_->Read(offset, buffer); });
   }
 
+  const ReadableFile* real() const { return real_.get(); }
+
  private:
   const std::unique_ptr<ReadableFile> real_;
   DeviceModel& device_;
@@ -66,6 +68,22 @@ class ModelledFileSystem final : public FileSystem {
   absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const Path& directory,
                                                       LockMode mode) override {
     return real_->Lock(directory, mode);
+  }
+
+  bool ReadMany(std::span<ReadRequest> requests) override {
+    if (!real_->ReadMany({})) return false;  // Asked before any budget is spent.
+    std::vector<ReadRequest> real_requests(requests.begin(), requests.end());
+    std::vector<uint64_t> sizes;
+    for (ReadRequest& request : real_requests) {
+      request.file = static_cast<const ModelledReadableFile*>(request.file)->real();
+      sizes.push_back(request.buffer.size());
+    }
+    bool has_read = false;
+    device_.PerformReads(sizes, [&] { has_read = real_->ReadMany(real_requests); });
+    for (size_t i = 0; i < requests.size(); ++i) {
+      requests[i].result = std::move(real_requests[i].result);
+    }
+    return has_read;
   }
 
  private:

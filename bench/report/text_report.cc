@@ -83,6 +83,21 @@ std::string RunTable(const Setup& setup, const std::vector<EngineResult>& result
   return Align(rows);
 }
 
+// Over the whole of each run.
+std::string BatchTable(const std::vector<EngineResult>& results) {
+  std::vector<Row> rows = {
+      {"engine", fmt::format("{} Gets", kBatchRecords), "one MultiGet", "gain"}};
+  for (const EngineResult& result : results) {
+    const Histogram& apart = result.run->latency[Operation::kGets];
+    const Histogram& together = result.run->latency[Operation::kMultiGet];
+    if (apart.count() == 0 || together.count() == 0) continue;
+    rows.push_back({std::string(result.name), fmt::format("{:.2f} ms", apart.Mean() / 1e6),
+                    fmt::format("{:.2f} ms", together.Mean() / 1e6),
+                    fmt::format("{:.2f}x", apart.Mean() / together.Mean())});
+  }
+  return rows.size() == 1 ? "" : fmt::format("Mean time to read a batch:\n{}\n", Align(rows));
+}
+
 // The hit rate in ten equal stretches of each run's time. Empty if no run is long enough.
 std::string HitRateTable(const std::vector<EngineResult>& results) {
   constexpr size_t kStretches = 10;
@@ -168,7 +183,7 @@ std::string DescribeSetup(const Setup& setup) {
 
 std::string FormatComparison(const Setup& setup, const std::vector<EngineResult>& results) {
   if (setup.phases == Phases::kLoad) return LoadTable(setup, results);
-  std::string text = HitRateTable(results);
+  std::string text = HitRateTable(results) + BatchTable(results);
   text += fmt::format(
       "Scored on the last {:.0f}% of the operations done. The ratio is to {};\n"
       "peaks are the fast directory's size as a share of its budget.\n",

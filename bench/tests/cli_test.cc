@@ -57,6 +57,11 @@ TEST_CASE_METHOD(Terminal, "the defaults are the standard setup", "[cli]") {
   CHECK(setup["device"]["name"] == "gp3");
 }
 
+TEST_CASE_METHOD(Terminal, "batches are read both ways, and compared", "[cli]") {
+  REQUIRE(Bench(fmt::format("{} --mix batch --distribution uniform --operations 50", kSmall)) == 0);
+  CHECK_THAT(out, Contains("32 Gets") && Contains("one MultiGet"));
+}
+
 TEST_CASE_METHOD(Terminal, "engines are compared, and their data is deleted", "[cli]") {
   const std::string mix = GENERATE("rw", "uh");
   REQUIRE(

@@ -52,6 +52,15 @@ TEST_CASE("reads and writes share the budget, and idle time earns no burst") {
   CHECK(device.WaitFor(Direction::kRead, 4096) == 1s);
 }
 
+TEST_CASE("reads that overlap share the latency, but not the budget") {
+  ModelFixture device(kGp3);
+  device.model.PerformReads(std::vector<uint64_t>(2, 4096), [] {});
+  CHECK(device.clock.wait == 500us);
+  device.clock.now += 1s;
+  device.model.PerformReads(std::vector<uint64_t>(32, 4096), [] {});
+  CHECK(device.clock.wait == 3200us);
+}
+
 TEST_CASE("a large I/O counts as several operations, and is limited by bandwidth") {
   ModelFixture device(kGp3);
   CHECK(device.WaitFor(Direction::kWrite, (256 << 10) + 1) == 500us);
@@ -177,7 +186,7 @@ TEST_CASE("the client catches each kind of wrong answer") {
   ClientScore score;
   Client client(workload, engine, ledger, score);
   const auto error_of = [&](Operation operation, uint64_t record) {
-    return std::string(client.Perform({operation, record, 3}).message());
+    return std::string(client.Perform({operation, record, 3, {0, record}}).message());
   };
   for (uint64_t record = 0; record < workload.records; ++record) {
     REQUIRE(error_of(Operation::kInsert, record).empty());
@@ -189,11 +198,13 @@ TEST_CASE("the client catches each kind of wrong answer") {
     engine.records.erase("user1");
     CHECK_THAT(error_of(Operation::kRead, 1), Catch::Contains("missing"));
     CHECK_THAT(error_of(Operation::kScan, 1), Catch::Contains("missing"));
+    CHECK_THAT(error_of(Operation::kGets, 1), Catch::Contains("missing"));
   }
   SECTION("another key's value") {
     engine.records["user1"] = engine.records["user2"];
     CHECK_THAT(error_of(Operation::kRead, 1), Catch::Contains("wrong value"));
     CHECK_THAT(error_of(Operation::kScan, 0), Catch::Contains("wrong value"));
+    CHECK_THAT(error_of(Operation::kMultiGet, 1), Catch::Contains("wrong value"));
   }
   SECTION("a lost update") {
     engine.drops_writes = true;

@@ -38,6 +38,12 @@ class GeneratedRequests final : public RequestSource {
     Random random(workload_.seed, ticket);
     const Operation operation = ChooseOperation(random);
     if (operation == Operation::kInsert) return {operation, inserts_.Begin()};
+    if (operation == Operation::kGets || operation == Operation::kMultiGet) {
+      Request request{.operation = operation, .batch = std::vector<uint64_t>(kBatchRecords)};
+      std::generate(request.batch.begin(), request.batch.end(),
+                    [&] { return ChooseRecord(random); });
+      return request;
+    }
     const uint64_t record = ChooseRecord(random);
     return {operation, record, operation == Operation::kScan ? scan_records_.Draw(random) : 0};
   }

@@ -15,6 +15,7 @@ struct Request {
   Operation operation = Operation::kRead;
   uint64_t record = 0;
   uint64_t scan_records = 0;
+  std::vector<uint64_t> batch;  // The records of an operation that reads several.
 };
 
 // Overwrites `key` with the record's key, reusing its memory.

@@ -14,10 +14,12 @@
 
 namespace updraft::bench {
 
-enum class Operation { kRead, kUpdate, kInsert, kScan, kReadModifyWrite };
-inline constexpr size_t kOperationKinds = 5;
+// The last two read kBatchRecords records: with one Get after another, and with one MultiGet.
+enum class Operation { kRead, kUpdate, kInsert, kScan, kReadModifyWrite, kGets, kMultiGet };
+inline constexpr size_t kOperationKinds = 7;
 inline constexpr std::array<std::string_view, kOperationKinds> kOperationNames = {
-    "read", "update", "insert", "scan", "read-modify-write"};
+    "read", "update", "insert", "scan", "read-modify-write", "gets", "multi-get"};
+inline constexpr size_t kBatchRecords = 32;
 
 // One T for each kind of operation.
 template <typename T>

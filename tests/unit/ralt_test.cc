@@ -207,7 +207,7 @@ TEST_CASE_METHOD(HeatTracker, "keys that are read again become hot, and cool whe
 
   REQUIRE(!disk->Find("/heat").empty());
   ralt.Close();
-  CHECK(disk->Find("/heat").empty());
+  CHECK(disk->BytesIn("/heat") == ralt.file_bytes() + disk->Read("/heat/HEAT").size());
 }
 
 TEST_CASE_METHOD(HeatTracker, "the hot size of a range agrees with its hot keys") {

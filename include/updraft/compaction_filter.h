@@ -8,8 +8,10 @@
 
 namespace updraft {
 
-// Removes or changes records as compactions rewrite them. DB::CompactAll shows it every value.
-// A decision holds on both tiers and for snapshots too; only open iterators keep what they had.
+// Removes or changes records as compactions rewrite them. DB::CompactAll shows it the current value
+// of every key, unless a snapshot keeps that key's operands apart. A decision holds on both tiers
+// and for the snapshots that see that value; only open iterators keep what they had. A merge that
+// comes after a decision applies to its outcome.
 // It is called from several threads at once, and must not call the database.
 class CompactionFilter {
  public:

@@ -31,7 +31,7 @@ class Engine;
 using GetResult = absl::StatusOr<std::optional<std::string>>;
 
 // Ordered maps from byte strings to byte strings, one for each family. A call without a Family
-// works on the default one. Safe from any number of threads.
+// works on the default one. Safe from any number of threads, but not across a fork.
 //
 // After a failed write to either disk, reads go on and every write returns that error until the
 // database is reopened. A write that returned such an error may or may not be there after that.
@@ -87,7 +87,8 @@ class DB {
   absl::StatusOr<Family> GetFamily(std::string_view name) const;
   // The default one, then the others as they were created.
   std::vector<std::string> ListFamilies() const;
-  // Durably deletes a family other than the default one. Its open iterators go on working.
+  // Durably deletes a family other than the default one. Its open iterators go on working. A batch
+  // that is under way counts as earlier, so its writes to other families stand.
   absl::Status DropFamily(Family family);
 
   absl::Status Put(Family family, std::string_view key, std::string_view value,
@@ -120,7 +121,8 @@ class DB {
 
   // Durably makes a database of its own that holds all earlier writes, while others go on. Tables
   // are hard links where the file system allows, and copies elsewhere. The directories must be
-  // empty or missing, and `slow_dir` is for a database with two tiers only.
+  // empty or missing, and `slow_dir` is for a database with two tiers only. It flushes, so a
+  // read-only opening refuses it.
   absl::Status Checkpoint(const std::filesystem::path& fast_dir,
                           const std::filesystem::path& slow_dir = {});
 

@@ -27,6 +27,8 @@ class UringReader::Ring {
     io_uring_probe* const probe = io_uring_get_probe_ring(&ring_);
     if (probe == nullptr || io_uring_opcode_supported(probe, IORING_OP_READ) == 0) error_ = ENOSYS;
     io_uring_free_probe(probe);
+    // A sandbox may allow a ring and yet refuse to run it.
+    if (error_ == 0) error_ = -std::min(io_uring_get_events(&ring_), 0);
   }
   Ring(const Ring&) = delete;
   Ring& operator=(const Ring&) = delete;
@@ -94,7 +96,7 @@ std::unique_ptr<UringReader::Ring> UringReader::Borrow() {
   auto ring = std::make_unique<Ring>();
   const int error = ring->error();
   if (error == 0) return ring;
-  const bool may_pass = error == EMFILE || error == ENFILE || error == ENOMEM;
+  const bool may_pass = error == EMFILE || error == ENFILE || error == ENOMEM || error == EINTR;
   if (!may_pass) refused_ = true;
   return nullptr;
 }

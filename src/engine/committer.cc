@@ -39,7 +39,7 @@ absl::Status Committer::Commit(std::span<const std::string_view> batches, bool s
   const uint64_t limit_bytes = parts_.budget.memtable_bytes();
   if (parts_.memtables.IsFull(limit_bytes) || parts_.log.file_bytes() >= limit_bytes) {
     // These writes have succeeded. A failure to seal is latched for the next.
-    parts_.throttle.WaitForFlush([this] { return parts_.flusher.WaitForSealed(); }).IgnoreError();
+    parts_.throttle.WaitForFlush(parts_.flusher).IgnoreError();
     SealLocked().IgnoreError();
   }
   return absl::OkStatus();

@@ -14,12 +14,16 @@ using lsm::Device;
 
 constexpr uint64_t kMemoryPerReadaheadByte = 16;
 
-std::shared_ptr<lsm::Scheduler> NewScheduler(const tier::Sizing& sizing) {
+absl::StatusOr<std::shared_ptr<lsm::Scheduler>> NewScheduler(const tier::Sizing& sizing) {
   constexpr int kThreads = FamilySet::kCompactionsPerDevice;
   // RALT's flush and compaction get threads too, so that they never wait behind the data's.
   const std::array<int, lsm::kDeviceCount> two_tiers = {kThreads + 2, kThreads};
   const std::array<int, lsm::kDeviceCount> one_tier = {kThreads, 0};
-  return std::make_shared<lsm::ThreadScheduler>(sizing.tiered ? two_tiers : one_tier);
+  try {
+    return std::make_shared<lsm::ThreadScheduler>(sizing.tiered ? two_tiers : one_tier);
+  } catch (const std::system_error& error) {
+    return absl::ResourceExhaustedError(fmt::format("cannot start a thread: {}", error.what()));
+  }
 }
 
 // `other_bytes` were written to the device outside of data tables.
@@ -42,7 +46,9 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const Options& options, Run
           ? tier::Sizing::ForOneTier(checked.memory_bytes)
           : tier::Sizing::ForTwoTiers(checked.memory_bytes, checked.fast_bytes);
   UPDRAFT_ASSIGN_OR_RETURN(Storage storage, OpenStorage(checked, sizing));
-  if (runtime.scheduler == nullptr) runtime.scheduler = NewScheduler(sizing);
+  if (runtime.scheduler == nullptr) {
+    UPDRAFT_ASSIGN_OR_RETURN(runtime.scheduler, NewScheduler(sizing));
+  }
   if (runtime.clock == nullptr) runtime.clock = std::make_shared<base::SystemClock>();
   std::unique_ptr<Engine> engine(
       new Engine(checked, sizing, std::move(runtime), std::move(storage)));
@@ -259,12 +265,15 @@ absl::Status Engine::CompactAll() {
   return absl::OkStatus();
 }
 
-// In this order, as each part makes work only for those after it.
+// Each part makes work for those after it. Only a pinned family makes work for RALT, by growing.
 absl::Status Engine::WaitForIdle() {
   if (read_only_ && !health_.closed()) return absl::OkStatus();
-  if (hot_set_ != nullptr) hot_set_->ralt.WaitForIdle();
-  flusher_.WaitForIdle();
-  absl::Status status = families_.WaitForIdle();
+  absl::Status status;
+  for (int pass = 0; pass < 2; ++pass) {
+    if (hot_set_ != nullptr) hot_set_->ralt.WaitForIdle();
+    flusher_.WaitForIdle();
+    status = families_.WaitForIdle();
+  }
   slow_deleter_.WaitForIdle();
   return status;
 }
@@ -289,8 +298,16 @@ absl::Status Engine::SetFastBytes(uint64_t fast_bytes) {
   identity.fast_bytes = fast_bytes;
   UPDRAFT_RETURN_IF_ERROR(
       health_.Note(storage_.manifest->Record(lsm::ManifestEdit().SetIdentity(identity))));
-  budget_.Resize(tier::Sizing::ForTwoTiers(budget_.sizing().memory_bytes, fast_bytes));
+  const tier::Sizing before = budget_.sizing();
+  const tier::Sizing after = tier::Sizing::ForTwoTiers(before.memory_bytes, fast_bytes);
+  budget_.Resize(after);
   families_.ScheduleCompactions();
+  if (after.memtable_bytes < before.memtable_bytes) {
+    // Memtables of the old size are part of what has to drain, and must not stop writes either.
+    UPDRAFT_RETURN_IF_ERROR(committer_.Seal());
+    UPDRAFT_RETURN_IF_ERROR(flusher_.WaitForSealed());
+    budget_.Resize(after);
+  }
   logger_.Log(LogLevel::kInfo, "the fast budget is now {} bytes", fast_bytes);
   return absl::OkStatus();
 }

@@ -18,6 +18,13 @@ void AddTotals(const lsm::Version::Totals& totals, TierStats& tier) {
 
 }  // namespace
 
+FamilySet::FamilySet(Parts parts)
+    : parts_(std::move(parts)),
+      rescheduler_(parts_.scheduler, lsm::Device::kFast, lsm::Priority::kBookkeeping,
+                   [this] { ScheduleCompactions(); }) {
+  parts_.snapshots.SetWatcher([this] { rescheduler_.Wake(); });
+}
+
 FamilySet::Member FamilySet::Open(StoredFamily stored) {
   const auto family = std::make_shared<FamilyTree>(FamilyTree{std::move(stored.entry)});
   const lsm::TreeId id = family->entry.id;
@@ -26,10 +33,14 @@ FamilySet::Member FamilySet::Open(StoredFamily stored) {
     heat = std::make_unique<tier::FamilyHeat>(*parts_.hot_set, id, parts_.views.last_sequence(),
                                               parts_.store->caches().budget);
   }
-  // Only the tree's own work asks for its version this way, so the tree is still there.
-  const tier::VersionSource current = [owner = family.get()] { return owner->tree->current(); };
-  family->state =
-      std::make_shared<tier::FamilyState>(id, family->entry.options, current, std::move(heat));
+  // Only the tree's own work asks, so the tree is still there.
+  const tier::PresentSource present = [this, owner = family.get()]() -> tier::Present {
+    const auto [view, sequence] = parts_.views.Pin(owner->entry.id);
+    if (view == nullptr) return {.version = owner->tree->current()};
+    return {{view->active, view->sealed}, view->version, sequence};
+  };
+  family->state = std::make_shared<tier::FamilyState>(
+      id, family->entry.options, !family->entry.operator_name.empty(), present, std::move(heat));
   family->policy = std::make_unique<tier::FamilyPolicy>(
       *family->state, parts_.budget, [this] { return parts_.snapshots.Sequences(); },
       tier::FilterSupport{parts_.manifest, parts_.clock, parts_.logger});
@@ -62,6 +73,7 @@ void FamilySet::NoteVersion(const FamilyTree& family,
     if (version->flushed_sequence() != view.version->flushed_sequence()) view.sealed = nullptr;
     view.version = version;
   });
+  parts_.snapshots.WatchOlderThan(version->deletions().newest_sequence());
   parts_.budget.Report(*family.state, *version);
 }
 
@@ -161,7 +173,8 @@ absl::Status FamilySet::WaitForIdle() const {
   }
 }
 
-void FamilySet::Stop() const {
+void FamilySet::Stop() {
+  parts_.snapshots.SetWatcher(nullptr);
   const std::vector<Member> all = All();
   for (const Member& family : all) {
     family->tree->Halt();
@@ -169,6 +182,7 @@ void FamilySet::Stop() const {
   for (const Member& family : all) {
     family->tree->Stop();
   }
+  rescheduler_.Stop();
 }
 
 void FamilySet::AddTo(Stats& stats) const {

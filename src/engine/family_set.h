@@ -6,6 +6,7 @@
 #include "engine/health.h"
 #include "engine/snapshot_list.h"
 #include "engine/storage.h"
+#include "lsm/serial_job.h"
 #include "tier/family_policy.h"
 
 namespace updraft::engine {
@@ -30,7 +31,7 @@ class FamilySet {
     base::Logger& logger;
     Health& health;
     Views& views;
-    const SnapshotList& snapshots;
+    SnapshotList& snapshots;
     tier::HotSet* hot_set;  // Null with one tier.
     tier::FastBudget& budget;
   };
@@ -39,7 +40,7 @@ class FamilySet {
 
   static constexpr int kCompactionsPerDevice = 2;
 
-  explicit FamilySet(Parts parts) : parts_(std::move(parts)) {}
+  explicit FamilySet(Parts parts);
 
   // Gives the family a tree and a view without memtables. Nobody finds it until it is listed.
   Member Open(StoredFamily stored);
@@ -61,7 +62,8 @@ class FamilySet {
 
   void ScheduleCompactions() const;
   absl::Status WaitForIdle() const;
-  void Stop() const;
+  // Must come before destruction.
+  void Stop();
 
   void AddTo(Stats& stats) const;
 
@@ -75,6 +77,7 @@ class FamilySet {
   base::Counter compaction_count_;
   mutable std::mutex mutex_;
   std::map<lsm::TreeId, Member> members_;
+  lsm::SerialJob rescheduler_;  // For when a snapshot stops holding back range deletions.
 };
 
 }  // namespace updraft::engine

@@ -56,6 +56,11 @@ absl::Status Flusher::WaitForSealed() {
   return absl::OkStatus();
 }
 
+bool Flusher::HasSealed() const {
+  const std::lock_guard lock(mutex_);
+  return pending_.has_value();
+}
+
 void Flusher::Stop() {
   job_.Stop();
   const std::lock_guard lock(mutex_);

@@ -37,6 +37,7 @@ class Flusher {
   void FlushSealed(SealedMemtables sealed, uint64_t first_needed_log);
   // Waits until the memtables that were sealed before the call are in tables.
   absl::Status WaitForSealed();
+  bool HasSealed() const;
 
   void WakeForPromotion() { job_.Wake(); }
   void WaitForIdle() { job_.WaitForIdle(); }

@@ -80,13 +80,18 @@ class PointReader::Pass {
     const lsm::KeyLookup::Sighting newest = lookup.first().value_or(lookup.last());
     const std::string_view key = lookup.key().key;
     const std::string_view value = lookup.value().value_or("");
-    const bool left_memtables = PlaceOf(lookup.last(), family()) != Place::kMemtable;
+    const bool left_memtables =
+        !lookup.done() || PlaceOf(lookup.last(), family()) != Place::kMemtable;
     const bool pays = (left_memtables || operand_count >= kOperandsWorthFolding) &&
                       value.size() <= kFreeFoldedBytes + kFoldedBytesPerOperand * operand_count;
     if (newest.level != lsm::kInMemory || !pays) return;
     const auto fold = [&] { pinned_.view->active->Fold(key, newest.sequence, value); };
     if (family().options.compaction_filter == nullptr) return fold();
-    family().fence.IfUndisturbed(key, version_serial_, fold);
+    // An iterator from before a filter's change must not see a value that was made after it.
+    tier::RewriteFence& fence = family().fence;
+    fence.IfUndisturbed(key, version_serial_, [&] {
+      if (!left_memtables || newest.sequence > fence.released_at()) fold();
+    });
   }
 
   const PinnedView& pinned() const { return pinned_; }
@@ -131,8 +136,8 @@ absl::StatusOr<bool> PointReader::Conclude(const Pass& pass, KeyRead& read) {
     const tier::SlowRead slow_read{
         operand_count > above ? lookup.operands().SequenceAt(above) : lookup.last().sequence,
         pass.pinned().sequence, pass.version_serial()};
-    UPDRAFT_RETURN_IF_ERROR(lookup.Fold(merge_operator, above));
-    const std::optional<std::string_view> value = lookup.value();
+    // The operator may fail on those alone, and yet succeed with the newer ones.
+    const auto value = lookup.Fold(merge_operator, above).ok() ? lookup.value() : std::nullopt;
     if (value && tier::OfferForPromotion(family, budget_, key, *value, slow_read)) {
       on_promotion_due_();
     }

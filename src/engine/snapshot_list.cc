@@ -10,6 +10,7 @@ struct Snapshot::State {
   ~State() {
     const std::lock_guard lock(list->mutex_);
     list->sequences_.erase(list->sequences_.find(sequence));
+    if (sequence < list->watched_below_ && list->watcher_) list->watcher_();
   }
 
   const std::shared_ptr<engine::SnapshotList> list;
@@ -29,6 +30,16 @@ Snapshot SnapshotList::Take(const Views& views) {
 std::vector<lsm::Sequence> SnapshotList::Sequences() const {
   const std::lock_guard lock(mutex_);
   return {sequences_.begin(), sequences_.end()};
+}
+
+void SnapshotList::SetWatcher(std::function<void()> watcher) {
+  const std::lock_guard lock(mutex_);
+  watcher_ = std::move(watcher);
+}
+
+void SnapshotList::WatchOlderThan(lsm::Sequence sequence) {
+  const std::lock_guard lock(mutex_);
+  watched_below_ = std::max(watched_below_, sequence);
 }
 
 absl::Status SnapshotList::Rewind(PinnedView& pinned, const Snapshot& snapshot) const {

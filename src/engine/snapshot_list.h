@@ -23,11 +23,17 @@ class SnapshotList : public std::enable_shared_from_this<SnapshotList> {
   // Sets the sequence to that of `snapshot`, if that is set.
   absl::Status Rewind(PinnedView& pinned, const Snapshot& snapshot) const;
 
+  // The watcher is called, under the list's lock, when a snapshot that is being watched goes.
+  void SetWatcher(std::function<void()> watcher);
+  void WatchOlderThan(lsm::Sequence sequence);
+
  private:
   friend struct Snapshot::State;
 
   mutable std::mutex mutex_;
   std::multiset<lsm::Sequence> sequences_;
+  std::function<void()> watcher_;
+  lsm::Sequence watched_below_ = 0;
 };
 
 }  // namespace updraft::engine

@@ -32,6 +32,18 @@ absl::Status NoDatabaseError(const std::filesystem::path& directory) {
   return absl::NotFoundError(fmt::format("there is no database in {}", directory.native()));
 }
 
+// A writer may replace the manifest between the listing and the reading.
+absl::StatusOr<lsm::ManifestState> ReadUnlocked(const Directory& fast) {
+  constexpr int kAttempts = 3;
+  absl::StatusOr<lsm::ManifestState> state;
+  for (int attempt = 0; attempt < kAttempts && !state.ok(); ++attempt) {
+    UPDRAFT_ASSIGN_OR_RETURN(const Inventory files, fast.TakeInventory());
+    if (!files.manifest_bytes) return NoDatabaseError(fast.path);
+    state = lsm::Manifest::Read(*fast.file_system, fast.path, *files.manifest_bytes);
+  }
+  return state;
+}
+
 class Opener {
  public:
   Opener(const Options& options, const tier::Sizing& sizing)
@@ -93,8 +105,9 @@ class Opener {
 
   absl::Status PrepareSlowTier() {
     tier::MoveToFastLevels(state_);
-    if (slow_files_.exists) return absl::OkStatus();
+    // Even if it exists, it may not be durable.
     UPDRAFT_RETURN_IF_ERROR(slow_.file_system->CreateDirectory(slow_.path));
+    if (slow_files_.exists) return absl::OkStatus();
     UPDRAFT_RETURN_IF_ERROR(LockSlow());
     return Survey();
   }
@@ -295,11 +308,8 @@ absl::StatusOr<updraft::Options> updraft::ReadStoredOptions(
     const std::filesystem::path& fast_dir, std::shared_ptr<FileSystem> fast_file_system) {
   Options options{.fast_dir = fast_dir, .fast_file_system = fast_file_system};
   if (fast_file_system == nullptr) fast_file_system = DefaultFileSystem();
-  const engine::Directory fast{fast_file_system, fast_dir};
-  UPDRAFT_ASSIGN_OR_RETURN(const engine::Inventory files, fast.TakeInventory());
-  if (!files.manifest_bytes) return engine::NoDatabaseError(fast_dir);
   UPDRAFT_ASSIGN_OR_RETURN(const lsm::ManifestState state,
-                           lsm::Manifest::Read(*fast_file_system, fast_dir, *files.manifest_bytes));
+                           engine::ReadUnlocked({std::move(fast_file_system), fast_dir}));
   options.slow_dir = state.identity.slow_directory;
   options.fast_bytes = state.identity.fast_bytes;
   UPDRAFT_ASSIGN_OR_RETURN(const auto families, engine::StoredFamilies(state));

@@ -65,10 +65,13 @@ void WriteThrottle::Nap(const tier::WritePressure& pressure) {
   (pressure.cause == StallCause::kLevel0 ? level0_micros_ : fast_tier_full_micros_).Add(micros);
 }
 
-absl::Status WriteThrottle::WaitForFlush(const std::function<absl::Status()>& wait) {
+absl::Status WriteThrottle::WaitForFlush(Flusher& flusher) {
+  const bool waited_before = std::exchange(last_seal_waited_, flusher.HasSealed());
+  if (!last_seal_waited_) return absl::OkStatus();
+  if (!waited_before) logger_.Log(LogLevel::kWarning, "writes wait for a flush");
   const std::chrono::nanoseconds start = clock_.Now();
   is_waiting_for_flush_ = true;
-  absl::Status status = wait();
+  absl::Status status = flusher.WaitForSealed();
   is_waiting_for_flush_ = false;
   const uint64_t micros = Micros(clock_.Now() - start);
   stop_micros_.Add(micros);

@@ -3,11 +3,9 @@
 
 #include <updraft/stats.h>
 
-#include <functional>
-
 #include "base/clock.h"
 #include "base/counter.h"
-#include "engine/health.h"
+#include "engine/flusher.h"
 #include "tier/fast_budget.h"
 
 namespace updraft::engine {
@@ -23,12 +21,12 @@ class WriteThrottle {
   // Waits until `bytes` may be written, or the database stops taking writes. One thread at a time.
   absl::Status Admit(uint64_t bytes);
 
+  // Before a seal. One thread at a time.
+  absl::Status WaitForFlush(Flusher& flusher);
+
   // The rest is safe from any thread.
 
   absl::Status WaitWhileStopped();
-
-  // Runs `wait`, and counts its time as a stop for a flush.
-  absl::Status WaitForFlush(const std::function<absl::Status()>& wait);
 
   void AddTo(Stats& stats) const;
 
@@ -41,6 +39,7 @@ class WriteThrottle {
   const Health& health_;
   base::Logger& logger_;
   double unpaid_bytes_ = 0;  // Admitted under pressure, and not yet slept for.
+  bool last_seal_waited_ = false;
   base::Counter delay_micros_;
   base::Counter stop_micros_;
   base::Counter flush_micros_;

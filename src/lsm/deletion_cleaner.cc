@@ -72,9 +72,16 @@ void DeletionCleaner::Audit(const Version& version, bool is_over_limit) {
   to_retire_ = Retirable(version);
   if (to_retire_.size() * kLeastRetiredFraction < all.size()) to_retire_.clear();
   if (is_over_limit && to_retire_.empty()) {
+    std::vector<KeyRange> ranges;
+    Sequence newest = 0;
     for (const RangeDeletion* deletion : std::span(all).first((all.size() + 1) / 2)) {
       if (deletion->sequence > horizon_) break;
-      ForEachUnclean(version, *deletion, [this](const Table& table) {
+      ranges.push_back(deletion->range);
+      newest = deletion->sequence;
+    }
+    const KeyRanges joined(std::move(ranges));
+    for (const KeyRange& range : joined.ranges()) {
+      ForEachUnclean(version, {range, newest}, [this](const Table& table) {
         to_purge_.insert(table.facts().number);
         return true;
       });

@@ -12,8 +12,6 @@ namespace {
 constexpr uint64_t kExpectedBytesPerRing = 256;
 // A pointer in a sorted run, and another while runs merge.
 constexpr uint64_t kOrderBytesPerKey = 2 * sizeof(void*);
-// Folded values count towards a memtable's size. This bounds them while no write comes to seal it.
-constexpr uint64_t kBudgetPerFoldedByte = 6;
 
 size_t ChunkBytes(uint64_t expected_bytes) {
   return std::clamp<uint64_t>(expected_bytes / 32, 1 << 10, 64 << 10);
@@ -117,7 +115,7 @@ Memtable::Memtable(uint64_t expected_bytes, const std::shared_ptr<base::MemoryBu
       arena_(ChunkBytes(expected_bytes)),
       index_(RingCount(expected_bytes)),
       charge_(budget),
-      max_folded_bytes_(budget->limit_bytes() / kBudgetPerFoldedByte),
+      max_folded_bytes_(expected_bytes),
       fold_arena_(ChunkBytes(expected_bytes)),
       fold_charge_(budget) {
   UpdateCharge();

@@ -80,7 +80,7 @@ class Memtable {
   mutable std::shared_ptr<const RangeDeletions> deletions_;
   mutable std::vector<RangeDeletion> unindexed_deletions_;
 
-  const uint64_t max_folded_bytes_;
+  const uint64_t max_folded_bytes_;  // For while no write comes to seal the memtable.
   mutable std::mutex fold_mutex_;
   mutable base::Arena fold_arena_;
   mutable base::MemoryCharge fold_charge_;

@@ -26,6 +26,7 @@ class KeyRanges {
   explicit KeyRanges(std::vector<KeyRange> ranges);
 
   bool Contains(std::string_view key) const;
+  const std::vector<KeyRange>& ranges() const { return ranges_; }
 
  private:
   std::vector<KeyRange> ranges_;  // Sorted and disjoint.

@@ -42,31 +42,31 @@ class BorrowedFetcher {
   std::unique_ptr<BlockFetcher> fetcher_;
 };
 
-// The first block of a table that may hold a key.
+// A table whose range holds a key.
 struct Lead {
   TableFile* file;
-  std::shared_ptr<const TableMetadata> metadata;
-  size_t block;
   int level;
+  std::shared_ptr<const TableMetadata> metadata;  // Null until it is loaded.
+  size_t block = 0;                               // The first that may hold the key.
 };
 
-// Takes runs off the front until the filter of one admits the key.
-std::optional<Lead> NextLead(Runs& runs, KeyLookup& lookup) {
+// Takes runs off the front until one has such a table.
+std::optional<Lead> NextLead(Runs& runs, const KeyLookup& lookup) {
   while (!runs.empty() && !lookup.done()) {
     const Run& run = *runs.front();
     runs = runs.subspan(1);
     const Table* const table = run.Covering(lookup.key().key);
     if (table == nullptr || table->facts().max_sequence < lookup.floor()) continue;
-    absl::StatusOr<std::shared_ptr<const TableMetadata>> metadata = table->file->Metadata();
-    if (!metadata.ok()) {
-      lookup.Fail(metadata.status());
-    } else if ((*metadata)->filter.MayContain(lookup.key().hash)) {
-      const size_t block = (*metadata)->index.FindBlock(lookup.key().key);
-      if (block == (*metadata)->index.block_count()) continue;
-      return Lead{table->file.get(), *std::move(metadata), block, run.place.level};
-    }
+    return Lead{table->file.get(), run.place.level, table->file->ResidentMetadata()};
   }
   return std::nullopt;
+}
+
+// False if the filter or the index rules the key out.
+bool FindBlock(Lead& lead, const HashedKey& key) {
+  if (!lead.metadata->filter.MayContain(key.hash)) return false;
+  lead.block = lead.metadata->index.FindBlock(key.key);
+  return lead.block < lead.metadata->index.block_count();
 }
 
 // `stored` is the lead's block, if that has been read.
@@ -93,94 +93,118 @@ void Follow(const Lead& lead, KeyLookup& lookup, Access access, std::string_view
   }
 }
 
-// A lookup, and the runs that it has yet to try.
+// A lookup, the lead that it is on, and the runs that it has yet to try.
 struct Seeker {
   KeyLookup* lookup;
   Runs runs;
+  std::optional<Lead> lead;
 };
 
-// The blocks that some lookups wait for. Each is read once, however many of them want it.
+// The blocks and metadata that some lookups wait for. Each is read once, however many want it.
 class Round {
  public:
   explicit Round(Access access) : access_(access) {}
 
   bool IsFull() const { return reads_.size() >= kMaxReadsPerRound || bytes_ >= kMaxBytesPerRound; }
 
-  // Takes the seeker as far as cached blocks allow.
+  // Takes the seeker as far as what is in memory allows.
   void Add(Seeker seeker) {
-    while (std::optional<Lead> lead = NextLead(seeker.runs, *seeker.lookup)) {
-      BlockCache& cache = lead->file->store().caches().blocks;
-      if (cache.Find(lead->file->CacheKey(lead->block)).data == nullptr) {
-        const BlockRead& read = ReadFor(*lead);
-        waiting_.push_back({seeker, *std::move(lead), &read});
-        return;
+    KeyLookup& lookup = *seeker.lookup;
+    std::optional<Lead> lead = std::exchange(seeker.lead, std::nullopt);
+    if (!lead) lead = NextLead(seeker.runs, lookup);
+    for (; lead; lead = NextLead(seeker.runs, lookup)) {
+      if (lead->metadata != nullptr && !FindBlock(*lead, lookup.key())) continue;
+      if (lead->metadata == nullptr || !IsCached(*lead)) {
+        return waiting_.push_back({std::move(seeker), *lead, &ReadFor(*lead)});
       }
-      Follow(*lead, *seeker.lookup, access_);
+      Follow(*lead, lookup, access_);
     }
   }
 
-  // Reads the blocks, and appends to `unfinished` the seekers that must look further.
+  // Makes the reads, and returns to `unfinished` the seekers that must look further.
   void Finish(base::ReadPool& pool, std::deque<Seeker>& unfinished) {
     ReadFrom(Device::kFast, pool);
     ReadFrom(Device::kSlow, pool);
-    for (const auto& [seeker, lead, read] : waiting_) {
-      if (read->stored.ok()) {
-        Follow(lead, *seeker.lookup, access_, *read->stored);
+    for (auto& [seeker, lead, read] : waiting_) {
+      if (!read->status.ok()) {
+        seeker.lookup->Fail(read->status);
+      } else if (lead.metadata == nullptr) {
+        seeker.lead = {lead.file, lead.level, read->metadata};
       } else {
-        seeker.lookup->Fail(read->stored.status());
+        Follow(lead, *seeker.lookup, access_, read->stored);
       }
-      if (!seeker.lookup->done()) unfinished.push_back(seeker);
+      // At the front, so that it holds its metadata only briefly.
+      if (!seeker.lookup->done()) unfinished.push_front(std::move(seeker));
     }
   }
 
  private:
-  struct BlockRead {
+  using Part = std::pair<TableFile*, std::optional<size_t>>;  // A block, or else the metadata.
+
+  struct PartRead {
     base::AlignedBuffer buffer;
-    std::optional<TableFile::PendingRead> pending;
-    absl::StatusOr<std::string_view> stored;
+    TableFile::PendingRead pending;
+    absl::Status status;
+    std::string_view stored;
+    std::shared_ptr<const TableMetadata> metadata;
   };
 
   struct Waiter {
     Seeker seeker;
     Lead lead;
-    const BlockRead* read;
+    const PartRead* read;
   };
 
-  const BlockRead& ReadFor(const Lead& lead) {
-    const auto [entry, is_new] = reads_.try_emplace({lead.file, lead.block});
-    BlockRead& read = entry->second;
-    if (!is_new) return read;
-    const BlockIndex& index = lead.metadata->index;
-    absl::StatusOr<TableFile::PendingRead> pending = lead.file->BeginRead(
-        index.OffsetOf(lead.block), index.OffsetOf(lead.block + 1), read.buffer);
-    if (pending.ok()) {
-      read.pending = *std::move(pending);
-    } else {
-      read.stored = pending.status();
+  static bool IsCached(const Lead& lead) {
+    return lead.file->store().caches().blocks.Find(lead.file->CacheKey(lead.block)).data != nullptr;
+  }
+
+  const PartRead& ReadFor(const Lead& lead) {
+    Part part{lead.file, std::nullopt};
+    uint64_t begin = lead.file->facts().data_bytes;
+    uint64_t end = lead.file->facts().file_bytes;
+    if (lead.metadata != nullptr) {
+      part.second = lead.block;
+      begin = lead.metadata->index.OffsetOf(lead.block);
+      end = lead.metadata->index.OffsetOf(lead.block + 1);
     }
+    const auto [entry, is_new] = reads_.try_emplace(part);
+    PartRead& read = entry->second;
+    if (!is_new) return read;
+    absl::StatusOr<TableFile::PendingRead> pending = lead.file->BeginRead(begin, end, read.buffer);
+    read.status = pending.status();
+    if (pending.ok()) read.pending = *std::move(pending);
     bytes_ += read.buffer.capacity();
     return read;
   }
 
   void ReadFrom(Device device, base::ReadPool& pool) {
-    std::vector<std::pair<TableFile*, BlockRead*>> chosen;
+    std::vector<std::pair<Part, PartRead*>> chosen;
     std::vector<ReadRequest> requests;
-    for (auto& [place, read] : reads_) {
-      if (!read.pending || place.first->facts().device != device) continue;
-      chosen.emplace_back(place.first, &read);
-      requests.push_back(read.pending->request);
+    for (auto& [part, read] : reads_) {
+      if (!read.status.ok() || part.first->facts().device != device) continue;
+      chosen.emplace_back(part, &read);
+      requests.push_back(read.pending.request);
     }
     if (chosen.empty()) return;
-    pool.Read(*chosen.front().first->store().volume(device).file_system, requests);
+    pool.Read(*chosen.front().first.first->store().volume(device).file_system, requests);
     for (size_t i = 0; i < chosen.size(); ++i) {
-      const auto [file, read] = chosen[i];
-      read->pending->request = std::move(requests[i]);
-      read->stored = file->FinishRead(*read->pending);
+      const auto& [part, read] = chosen[i];
+      read->pending.request = std::move(requests[i]);
+      read->status = Complete(part, *read);
     }
   }
 
+  static absl::Status Complete(const Part& part, PartRead& read) {
+    const auto& [file, block] = part;
+    UPDRAFT_ASSIGN_OR_RETURN(read.stored, file->FinishRead(read.pending));
+    if (block) return absl::OkStatus();
+    UPDRAFT_ASSIGN_OR_RETURN(read.metadata, file->AdoptMetadata(read.stored));
+    return absl::OkStatus();
+  }
+
   const Access access_;
-  std::map<std::pair<TableFile*, size_t>, BlockRead> reads_;
+  std::map<Part, PartRead> reads_;
   size_t bytes_ = 0;
   std::vector<Waiter> waiting_;
 };
@@ -188,8 +212,13 @@ class Round {
 }  // namespace
 
 void Search(Runs runs, KeyLookup& lookup, Access access) {
-  while (const std::optional<Lead> lead = NextLead(runs, lookup)) {
-    Follow(*lead, lookup, access);
+  while (std::optional<Lead> lead = NextLead(runs, lookup)) {
+    if (lead->metadata == nullptr) {
+      absl::StatusOr<std::shared_ptr<const TableMetadata>> metadata = lead->file->Metadata();
+      if (!metadata.ok()) return lookup.Fail(metadata.status());
+      lead->metadata = *std::move(metadata);
+    }
+    if (FindBlock(*lead, lookup.key())) Follow(*lead, lookup, access);
   }
 }
 
@@ -202,7 +231,7 @@ void SearchTogether(Runs runs, std::span<KeyLookup* const> lookups, Access acces
   while (!unfinished.empty()) {
     Round round(access);
     for (; !unfinished.empty() && !round.IsFull(); unfinished.pop_front()) {
-      round.Add(unfinished.front());
+      round.Add(std::move(unfinished.front()));
     }
     round.Finish(pool, unfinished);
   }

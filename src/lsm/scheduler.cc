@@ -4,7 +4,8 @@
 
 namespace updraft::lsm {
 
-ThreadScheduler::ThreadScheduler(std::array<int, kDeviceCount> threads) {
+// It delegates, so that the destructor stops the first threads if a later one cannot start.
+ThreadScheduler::ThreadScheduler(std::array<int, kDeviceCount> threads) : ThreadScheduler() {
   threads_.emplace_back([this] { Work(lanes_[IndexOf(Device::kFast)], Priority::kFlush); });
   for (size_t device = 0; device < kDeviceCount; ++device) {
     for (int i = 0; i < threads[device]; ++i) {

@@ -43,6 +43,8 @@ class ThreadScheduler final : public Scheduler {
     std::condition_variable wake;
   };
 
+  ThreadScheduler() = default;
+
   void Work(Lane& lane, Priority least_urgent);
 
   std::mutex mutex_;

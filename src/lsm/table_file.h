@@ -21,6 +21,8 @@ class TableFile {
   BlockCache::Key CacheKey(size_t block) const { return {cache_id_, block}; }
 
   absl::StatusOr<std::shared_ptr<const TableMetadata>> Metadata();
+  // Null if it would have to be read.
+  std::shared_ptr<const TableMetadata> ResidentMetadata() { return metadata_.Get(); }
   // Spares the first reader of a new table from loading what its writer already has.
   absl::StatusOr<std::shared_ptr<const TableMetadata>> AdoptMetadata(std::string_view bytes);
 

@@ -155,6 +155,7 @@ void Tree::RunScheduled(Compaction& compaction, Claims::iterator claim, Device d
 absl::Status Tree::Execute(Compaction compaction) {
   const Plan plan = std::move(compaction.plan);
   const std::unique_ptr<CompactionRule> rule = std::move(compaction.rule);
+  if (stopping_) return base::ClosedError();
   Edit edit;
   if (plan.discards) {
     edit = {.removed = plan.inputs, .retired_deletions = plan.retired_deletions};

@@ -79,15 +79,17 @@ class HeatPolicy::EvictionRule final : public MergeRule {
   std::optional<lsm::Version> to_count_;
 };
 
-HeatPolicy::HeatPolicy(const Config& config, const TickClock& clock, const HeatState& saved)
+HeatPolicy::HeatPolicy(const Config& config, const TickClock& clock, const SavedHeat& saved)
     : clock_(clock),
       config_(config),
-      must_shrink_(config.period_bytes < saved.period_bytes),
+      must_shrink_(config.period_bytes < saved.state.period_bytes ||
+                   saved.version->OfAll().file_bytes > config.bounds.max_physical_bytes),
       picker_(HeatLeveling(config)),
-      tuned_at_(saved.thresholds.tuned_at),
-      hot_rank_(saved.thresholds.hot_rank),
-      hot_limit_bytes_(std::max(saved.thresholds.hot_limit_bytes, config.bounds.min_hot_bytes)),
-      physical_limit_bytes_(saved.thresholds.physical_limit_bytes) {}
+      tuned_at_(saved.state.thresholds.tuned_at),
+      hot_rank_(saved.state.thresholds.hot_rank),
+      hot_limit_bytes_(
+          std::max(saved.state.thresholds.hot_limit_bytes, config.bounds.min_hot_bytes)),
+      physical_limit_bytes_(saved.state.thresholds.physical_limit_bytes) {}
 
 Config HeatPolicy::config() const {
   const std::lock_guard lock(config_mutex_);

@@ -23,7 +23,7 @@ struct Config {
 // The tree must run one compaction at a time.
 class HeatPolicy final : public lsm::TreePolicy {
  public:
-  HeatPolicy(const Config& config, const TickClock& clock, const HeatState& saved);
+  HeatPolicy(const Config& config, const TickClock& clock, const SavedHeat& saved);
 
   lsm::LevelFormat FormatOf(int level) const override;
   std::optional<lsm::Compaction> Pick(const lsm::Version& version,

@@ -66,25 +66,27 @@ Ralt::Ralt(const Config& config, const lsm::Volume& volume,
   }
 }
 
-Ralt::Ralt(const Config& config, SavedHeat saved, lsm::Scheduler& scheduler,
+Ralt::Ralt(const Config& config, const SavedHeat& saved, lsm::Scheduler& scheduler,
            std::function<void()> on_resize)
     : period_bytes_(config.period_bytes),
       buffer_bytes_(config.buffer_bytes),
       on_resize_(std::move(on_resize)),
-      store_(std::move(saved.store)),
+      store_(saved.store),
       buffer_charge_(store_->caches().budget, kBuffersCharged * config.buffer_bytes),
       clock_(config.period_bytes, saved.state.tick),
       buffer_(kBuffersOfCapacity * config.buffer_bytes),
       flushed_at_(saved.state.tick),
       hot_access_share_(saved.state.hot_access_share),
-      policy_(config, clock_, saved.state),
+      policy_(config, clock_, saved),
       tree_({.store = store_,
              .scheduler = scheduler,
              .policy = policy_,
              .priority = lsm::Priority::kBookkeeping,
-             .on_version = [this](const auto& version) { NoteVersion(*version); }},
+             .on_version = [this](const auto& version) { NoteVersion(*version); },
+             .on_failure = [this](const absl::Status& /*status*/) { flush_job_.Wake(); }},
             saved.version),
       flush_job_(scheduler, lsm::Device::kFast, lsm::Priority::kBookkeeping, [this] {
+        ForgetIfFailed();
         // It may have been woken again while the last flush was draining.
         if (IsFlushDue(clock_.Now())) FlushBuffer();
       }) {
@@ -120,14 +122,17 @@ bool Ralt::IsFlushDue(Tick now) const {
          now >= flushed_at_.load(std::memory_order_relaxed) + kMaxTicksPerFlush;
 }
 
+void Ralt::ForgetIfFailed() {
+  if (tree_.failure().ok()) return;
+  tree_.WaitForIdle().IgnoreError();  // The compaction that failed is about to end.
+  tree_.Clear();
+  NoteSizes(*tree_.current());
+  if (on_resize_) on_resize_();
+}
+
 void Ralt::FlushBuffer() {
   flushed_at_ = clock_.Now();
   const AccessBatch batch = buffer_.Drain();
-  if (!tree_.failure().ok()) {
-    tree_.Clear();
-    NoteSizes(*tree_.current());
-    if (on_resize_) on_resize_();
-  }
   if (batch.accesses.empty()) return;
   if (tree_.current()->level0_run_count() >= kMaxLevel0Runs) return tree_.ScheduleCompactions();
   SampleHotAccessShare(batch.accesses);
@@ -135,7 +140,7 @@ void Ralt::FlushBuffer() {
   std::string values;
   auto records =
       std::make_unique<lsm::VectorCursor>(CombineAccesses(batch.accesses, ++flush_count_, values));
-  // The tree keeps a failure for the next flush to find.
+  // A failure wakes the job again.
   tree_.AddRun(std::move(records), *policy_.NewMergeRule()).IgnoreError();
 }
 
@@ -196,7 +201,7 @@ Ralt::Reading Ralt::Read(std::string_view key) const {
 
 void Ralt::WaitForIdle() {
   flush_job_.WaitForIdle();
-  tree_.WaitForIdle().IgnoreError();
+  if (!tree_.WaitForIdle().ok()) flush_job_.WaitForIdle();
 }
 
 void Ralt::Close() {

@@ -73,10 +73,11 @@ class Ralt {
   void Close();
 
  private:
-  Ralt(const Config& config, SavedHeat saved, lsm::Scheduler& scheduler,
+  Ralt(const Config& config, const SavedHeat& saved, lsm::Scheduler& scheduler,
        std::function<void()> on_resize);
 
   bool IsFlushDue(Tick now) const;
+  void ForgetIfFailed();
   void FlushBuffer();
   void SampleHotAccessShare(const std::vector<Access>& accesses);
   void NoteSizes(const lsm::Version& version);

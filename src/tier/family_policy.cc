@@ -60,7 +60,7 @@ lsm::LevelFormat FamilyPolicy::FormatOf(int level) const {
   const Sizing sizing = budget_.sizing();
   const Device device = level <= last_fast_level() ? Device::kFast : Device::kSlow;
   // Hot sizes are counted before compression, so a fast tier gains nothing by it.
-  const bool compressed = is_tiered() ? device == Device::kSlow : level > 0;
+  const bool compressed = device == Device::kSlow || (level > 0 && budget_.must_compress());
   const uint64_t grown_table_bytes =
       std::min(level_bytes_[level].load() / kTablesPerLargeLevel, kMaxTableBytes);
   return {.device = device,
@@ -175,10 +175,10 @@ lsm::Compaction FamilyPolicy::Tidy(lsm::Plan plan) const {
   return Ordinary(std::move(plan), /*allows_move=*/false);
 }
 
-std::unique_ptr<lsm::ValueFilter> FamilyPolicy::FilterFor(lsm::KeyRange range,
+std::unique_ptr<lsm::ValueFilter> FamilyPolicy::FilterFor(lsm::KeyRange range, lsm::RunId top,
                                                           int output_level) const {
   if (family_.options.compaction_filter == nullptr) return nullptr;
-  return std::make_unique<GuardedFilter>(family_, support_, std::move(range),
+  return std::make_unique<GuardedFilter>(family_, support_, std::move(range), top,
                                          output_level > last_fast_level());
 }
 
@@ -195,14 +195,16 @@ lsm::Survivors::Terms FamilyPolicy::TermsForMemtable(lsm::RangeDeletions deletio
 lsm::Survivors::Terms FamilyPolicy::TermsForPromotion(lsm::RangeDeletions deletions,
                                                       lsm::KeyRange range) const {
   lsm::Survivors::Terms terms = TermsForMemtable(std::move(deletions));
-  terms.filter = FilterFor(std::move(range), /*output_level=*/0);
+  terms.filter =
+      FilterFor(std::move(range), {0, std::numeric_limits<uint64_t>::max()}, /*output_level=*/0);
   return terms;
 }
 
 lsm::Survivors::Terms FamilyPolicy::TermsFor(const lsm::Plan& plan) const {
   lsm::Survivors::Terms terms = TermsForMemtable(plan.deletions);
   terms.deeper = plan.deeper;
-  terms.filter = FilterFor(plan.claim.range, plan.claim.output_level);
+  if (plan.inputs.empty()) return terms;
+  terms.filter = FilterFor(plan.claim.range, plan.inputs.front().place, plan.claim.output_level);
   return terms;
 }
 

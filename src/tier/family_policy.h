@@ -38,7 +38,8 @@ class FamilyPolicy final : public lsm::TreePolicy {
  private:
   bool is_tiered() const { return family_.heat != nullptr; }
 
-  std::unique_ptr<lsm::ValueFilter> FilterFor(lsm::KeyRange range, int output_level) const;
+  std::unique_ptr<lsm::ValueFilter> FilterFor(lsm::KeyRange range, lsm::RunId top,
+                                              int output_level) const;
   lsm::Survivors::Terms TermsFor(const lsm::Plan& plan) const;
   lsm::Compaction Ordinary(lsm::Plan plan, bool allows_move) const;
   lsm::Compaction Demotion(lsm::Plan plan, DemotionRule::Terms terms) const;

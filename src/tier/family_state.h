@@ -31,9 +31,10 @@ struct FamilyState {
 
   const lsm::TreeId id;
   const FamilyOptions options;
-  const VersionSource current;
+  const bool may_have_operands;  // Even if it is open without its operator.
+  const PresentSource present;
   const std::unique_ptr<FamilyHeat> heat;  // Null with one tier.
-  RewriteFence fence{current};
+  RewriteFence fence{present};
 };
 
 }  // namespace updraft::tier

@@ -45,6 +45,7 @@ void FastBudget::Report(const FamilyState& family, const lsm::Version& version) 
   account.settled_bytes = version.OfLevels(1, kLastFastLevel).file_bytes;
   account.last_level_bytes = version.OfLevel(kLastFastLevel).file_bytes;
   account.record_bytes = version.OfAll().record_bytes;
+  account.fast_record_bytes = version.OfDevice(lsm::Device::kFast).record_bytes;
   Rebalance();
 }
 
@@ -131,6 +132,7 @@ FastBudget::Totals FastBudget::Sum() const {
     totals.most_level0_bytes = std::max(totals.most_level0_bytes, account.level0_bytes);
     totals.level0_bytes += account.level0_bytes;
     totals.settled_bytes += account.settled_bytes;
+    totals.fast_record_bytes += account.fast_record_bytes;
     if (account.placement() == Placement::kFast) totals.pinned_bytes += account.settled_bytes;
     if (account.placement() == Placement::kAutomatic) {
       totals.automatic_record_bytes += account.record_bytes;
@@ -156,6 +158,7 @@ void FastBudget::Rebalance() {
   excess_bytes_ = std::min(excess_bytes_, Surplus(used, sizing_.demote_above_bytes));
   space_pressure_ = Ramp(used, sizing_.slow_writes_above_bytes + excess_bytes_,
                          sizing_.stop_writes_at_bytes + excess_bytes_);
+  must_compress_ = totals.fast_record_bytes > sizing_.fast_bytes;
   automatic_bytes_ = totals.automatic_record_bytes;
   has_room_for_pinned_ =
       totals.pinned_bytes + allowance + totals.heat_bytes + sizing_.level0_bytes <

@@ -54,6 +54,9 @@ class FastBudget {
   // The keys and values of the families whose placement is automatic.
   uint64_t automatic_bytes() const { return automatic_bytes_; }
   bool has_room_for_pinned() const { return has_room_for_pinned_; }
+  // With one tier, and with two while the fast tables would not fit otherwise, as they may not
+  // after a slow tier is added.
+  bool must_compress() const { return must_compress_; }
 
  private:
   struct Account {
@@ -63,6 +66,7 @@ class FastBudget {
     uint64_t settled_bytes = 0;  // In the other fast levels.
     uint64_t last_level_bytes = 0;
     uint64_t record_bytes = 0;
+    uint64_t fast_record_bytes = 0;
     double write_share = 1;
 
     uint64_t level0_limit_bytes = 0;
@@ -80,6 +84,7 @@ class FastBudget {
     uint64_t pinned_bytes = 0;  // The part of that which is Placement::kFast.
     uint64_t heat_bytes = 0;
     uint64_t automatic_record_bytes = 0;
+    uint64_t fast_record_bytes = 0;
 
     uint64_t used_bytes() const { return level0_bytes + settled_bytes + heat_bytes; }
   };
@@ -103,6 +108,7 @@ class FastBudget {
   std::atomic<uint64_t> memtable_bytes_;
   std::atomic<uint64_t> automatic_bytes_ = 0;
   std::atomic<bool> has_room_for_pinned_ = false;
+  std::atomic<bool> must_compress_ = true;
 };
 
 }  // namespace updraft::tier

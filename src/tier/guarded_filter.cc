@@ -19,10 +19,22 @@ void GuardedFilter::Begin() {
   now_millis_ = support_.clock.WallMillis();
 }
 
-bool GuardedFilter::MayBeOnFastTier(std::string_view key) {
-  const std::shared_ptr<const lsm::Version> version = family_.current();
-  lsm::KeyLookup lookup(key, lsm::kMaxSequence, /*floor=*/0, new_value_);
-  lsm::Search(version->RunsDownTo(kLastFastLevel), lookup, lsm::Access::kPeek);
+bool GuardedFilter::MayLieAbove(const lsm::Record& put) {
+  const bool may_have_copy = reaches_slow_tier_ && put.level > kLastFastLevel;
+  if (!may_have_copy && !family_.may_have_operands) return false;
+  const Present present = family_.present();
+  for (const std::shared_ptr<const lsm::Memtable>& memtable : present.memtables) {
+    if (memtable != nullptr && memtable->Contains(put.key)) return true;
+  }
+  const lsm::Runs runs = family_.may_have_operands ? lsm::Runs(present.version->runs())
+                                                   : present.version->RunsDownTo(kLastFastLevel);
+  // An input level counts too: the output level's tables may reach past its inputs.
+  const auto is_above = [&](const auto& run) {
+    return run->place.level < put.level || run->place < top_;
+  };
+  lsm::KeyLookup lookup(put.key, lsm::kMaxSequence, /*floor=*/0, new_value_);
+  lsm::Search({runs.begin(), std::partition_point(runs.begin(), runs.end(), is_above)}, lookup,
+              lsm::Access::kPeek);
   return lookup.first().has_value() || !lookup.status().ok();
 }
 
@@ -45,7 +57,7 @@ Decision GuardedFilter::Decide(const lsm::Record& put) {
 }
 
 lsm::Record GuardedFilter::Judge(const lsm::Record& put) {
-  if (reaches_slow_tier_ && put.level > kLastFastLevel && MayBeOnFastTier(put.key)) return put;
+  if (MayLieAbove(put)) return put;
   const Decision decision = Decide(put);
   if (decision == Decision::kKeep) return put;
   lsm::Record changed = put;

@@ -5,6 +5,8 @@
 //   - It is not shown a slow record whose key is also on the fast tier, as that may be a copy.
 //   - No new copy can appear meanwhile: the range is held, and taken out of the promotion cache
 //     once any promotion by flush has ended. So it also stops promotion by compaction.
+//
+// Nor is it shown a value with a newer version above, which may be an operand that needs it.
 
 #ifndef UPDRAFT_TIER_GUARDED_FILTER_H_
 #define UPDRAFT_TIER_GUARDED_FILTER_H_
@@ -25,24 +27,26 @@ struct FilterSupport {
 
 class GuardedFilter final : public lsm::ValueFilter {
  public:
-  // For a compaction of `range`, which reads the slow tier if `reaches_slow_tier`.
+  // For a compaction of `range` whose first input is `top`.
   GuardedFilter(FamilyState& family, const FilterSupport& support, lsm::KeyRange range,
-                bool reaches_slow_tier)
+                lsm::RunId top, bool reaches_slow_tier)
       : family_(family),
         support_(support),
         range_(std::move(range)),
+        top_(top),
         reaches_slow_tier_(reaches_slow_tier) {}
 
   void Begin() override;
   lsm::Record Judge(const lsm::Record& put) override;
 
  private:
-  bool MayBeOnFastTier(std::string_view key);
+  bool MayLieAbove(const lsm::Record& put);
   CompactionFilter::Decision Decide(const lsm::Record& put);
 
   FamilyState& family_;
   const FilterSupport support_;
   const lsm::KeyRange range_;
+  const lsm::RunId top_;
   const bool reaches_slow_tier_;
 
   std::optional<RewriteFence::Hold> hold_;

@@ -13,11 +13,18 @@
 #include <list>
 #include <mutex>
 
+#include "lsm/memtable.h"
 #include "lsm/tree.h"
 
 namespace updraft::tier {
 
-using VersionSource = std::function<std::shared_ptr<const lsm::Version>()>;
+// What a read of the family would look at now.
+struct Present {
+  std::array<std::shared_ptr<const lsm::Memtable>, 2> memtables;  // An entry may be null.
+  std::shared_ptr<const lsm::Version> version;
+  lsm::Sequence last_sequence = 0;
+};
+using PresentSource = std::function<Present()>;
 
 // Thread-safe.
 class RewriteFence {
@@ -31,9 +38,10 @@ class RewriteFence {
     Hold(const Hold&) = delete;
     Hold& operator=(const Hold&) = delete;
     ~Hold() {
-      const uint64_t serial = fence_.current_()->serial();
+      const Present present = fence_.present_();
       const std::lock_guard lock(fence_.mutex_);
-      fence_.least_serial_ = std::max(fence_.least_serial_, serial);
+      fence_.least_serial_ = std::max(fence_.least_serial_, present.version->serial());
+      fence_.released_at_ = std::max(fence_.released_at_, present.last_sequence);
       fence_.held_.erase(range_);
     }
 
@@ -42,7 +50,7 @@ class RewriteFence {
     std::list<lsm::KeyRange>::iterator range_;
   };
 
-  explicit RewriteFence(VersionSource current) : current_(std::move(current)) {}
+  explicit RewriteFence(PresentSource present) : present_(std::move(present)) {}
 
   // Runs `action` and returns true, unless `key` is held or any hold has ended since the version
   // with that serial was current. No hold begins meanwhile.
@@ -57,11 +65,15 @@ class RewriteFence {
     return true;
   }
 
+  // Only for an action. No reader with a version from before the last hold sees a later write.
+  lsm::Sequence released_at() const { return released_at_; }
+
  private:
-  const VersionSource current_;
+  const PresentSource present_;
   std::mutex mutex_;
   std::list<lsm::KeyRange> held_;
   uint64_t least_serial_ = 0;
+  lsm::Sequence released_at_ = 0;
 };
 
 }  // namespace updraft::tier

@@ -10,12 +10,17 @@ namespace updraft::test {
 namespace {
 
 enum class Depth { kMemtable, kFastTier, kSlowTier };
+enum class Edit { kPut, kDelete, kDeleteRange, kMerge };
+
+const std::vector<Edit> kEdits = {Edit::kPut, Edit::kDelete, Edit::kDeleteRange, Edit::kMerge};
 
 // Hot keys on the slow tier, of which the next read starts a promotion. Key(0) is the victim.
 class HotKeysOnSlowTier {
  public:
-  explicit HotKeysOnSlowTier(bool deletes, bool promotes_by_flush = true) {
-    if (!deletes) new_value_ = Value(0, 1);
+  explicit HotKeysOnSlowTier(Edit edit, bool promotes_by_flush = true) : edit_(edit) {
+    if (edit == Edit::kPut) new_value_ = Value(0, 1);
+    if (edit == Edit::kMerge) new_value_ = Value(0) + "operand";
+    db.options.merge_operator = AppendOperator();
     db.options.experiments = {.retention = false, .promotion_by_flush = promotes_by_flush};
     db.Open();
     for (int key = 0; key < kLoadedKeys; key += kStride) {
@@ -40,7 +45,10 @@ class HotKeysOnSlowTier {
   }
 
   void ChangeVictim(Depth depth) {
-    Ok(new_value_ ? db->Put(Key(0), *new_value_) : db->Delete(Key(0)));
+    if (edit_ == Edit::kPut) Ok(db->Put(Key(0), *new_value_));
+    if (edit_ == Edit::kDelete) Ok(db->Delete(Key(0)));
+    if (edit_ == Edit::kDeleteRange) Ok(db->DeleteRange(Key(0), Key(1)));
+    if (edit_ == Edit::kMerge) Ok(db->Merge(Key(0), "operand"));
     if (depth == Depth::kFastTier) Ok(db->Flush());
     if (depth != Depth::kSlowTier) return;
     db.PushDown();
@@ -72,14 +80,15 @@ class HotKeysOnSlowTier {
  private:
   static constexpr int kStride = 125;
 
+  const Edit edit_;
   std::optional<std::string> new_value_;
 };
 
 TEST_CASE("a write stands against a promotion that is reading from the slow tier") {
-  const bool deletes = GENERATE(false, true);
+  const Edit edit = GENERATE(from_range(kEdits));
   const Depth depth = GENERATE(Depth::kMemtable, Depth::kFastTier, Depth::kSlowTier);
-  CAPTURE(deletes, depth);
-  HotKeysOnSlowTier hot(deletes);
+  CAPTURE(edit, depth);
+  HotKeysOnSlowTier hot(edit);
   Threads reader;
   Pause pause(*hot.db.slow, Op::kRead, ".table", Pause::kFirstCall);
   reader.Run([&] { hot.ReadVictim(); });
@@ -88,15 +97,16 @@ TEST_CASE("a write stands against a promotion that is reading from the slow tier
   pause.Resume();
   reader.Join();
   hot.ExpectChangeToStand();
-  CHECK(hot.stats.promotions_cancelled > 0);
+  // A copy may still lie beneath an operand, or beneath a range deletion that is in memory.
+  if (edit == Edit::kPut || edit == Edit::kDelete) CHECK(hot.stats.promotions_cancelled > 0);
   CHECK(hot.stats.promoted_by_flush.records > 0);
 }
 
 TEST_CASE("a write stands against a promotion that waits in the cache") {
-  const bool deletes = GENERATE(false, true);
+  const Edit edit = GENERATE(from_range(kEdits));
   const Depth depth = GENERATE(Depth::kMemtable, Depth::kFastTier, Depth::kSlowTier);
-  CAPTURE(deletes, depth);
-  HotKeysOnSlowTier hot(deletes);
+  CAPTURE(edit, depth);
+  HotKeysOnSlowTier hot(edit);
   hot.ReadVictim();
   hot.ReadVictim();
   REQUIRE(hot.db.stats().gets_from_promotion_cache == 1);
@@ -106,11 +116,11 @@ TEST_CASE("a write stands against a promotion that waits in the cache") {
 }
 
 TEST_CASE("a write stands against a promotion that is being flushed") {
-  const bool deletes = GENERATE(false, true);
+  const Edit edit = GENERATE(from_range(kEdits));
   const auto [op, suffix] = GENERATE(table<Op, std::string>(
       {{Op::kCreate, ".table"}, {Op::kSync, ".table"}, {Op::kSync, "MANIFEST.new"}}));
-  CAPTURE(deletes, op, suffix);
-  HotKeysOnSlowTier hot(deletes);
+  CAPTURE(edit, op, suffix);
+  HotKeysOnSlowTier hot(edit);
   Ok(hot.db->Flush());
   Ok(hot.db->WaitForIdle());
   Threads flusher;
@@ -130,9 +140,9 @@ TEST_CASE("a write stands against a promotion that is being flushed") {
 }
 
 TEST_CASE("a write stands against a promotion that is being compacted") {
-  const bool deletes = GENERATE(false, true);
-  CAPTURE(deletes);
-  HotKeysOnSlowTier hot(deletes, /*promotes_by_flush=*/false);
+  const Edit edit = GENERATE(from_range(kEdits));
+  CAPTURE(edit);
+  HotKeysOnSlowTier hot(edit, /*promotes_by_flush=*/false);
   // The first table of the fast tier now spans the victim, and the next demotion takes it.
   Ok(hot.db->Put("a", "before the victim"));
   Ok(hot.db->Put(Key(0) + "+", "after it"));

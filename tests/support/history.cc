@@ -27,6 +27,7 @@ class History {
   History(TestDb& db, const HistoryShape& shape) : db_(db), shape_(shape), random_(shape.seed) {}
 
   Coverage Run() {
+    db_.options.merge_operator = AppendOperator();
     const Options original = db_.options;
     for (int opening = 0; opening < shape_.openings; ++opening) {
       db_.Open();
@@ -92,7 +93,9 @@ class History {
   void Step() {
     const int choice = random_.Below(1000);
     if (choice < 620) return CompareGet(KeyToRead(), model_, {});
-    if (choice < 860) return Put(KeyToWrite());
+    if (choice < 830) return Put(KeyToWrite());
+    if (choice < 857) return Merge(KeyToWrite());
+    if (choice < 860) return DeleteRange(KeyToWrite());
     if (choice < 900) return Delete(KeyToWrite());
     if (choice < 920) return WriteRandomBatch();
     if (choice < 975) return ReadPast();
@@ -113,6 +116,24 @@ class History {
   void Delete(const std::string& key) {
     Ok(db_->Delete(key));
     model_.erase(key);
+  }
+
+  void Merge(const std::string& key) {
+    const std::string operand = random_.Bytes(random_.Below(16));
+    Ok(db_->Merge(key, operand));
+    std::shared_ptr<const std::string>& value = model_[key];
+    value = std::make_shared<const std::string>(value == nullptr ? operand : *value + operand);
+  }
+
+  // Deletes the next few keys.
+  void DeleteRange(const std::string& begin) {
+    const auto first = model_.lower_bound(begin);
+    auto past = first;
+    for (int count = random_.Below(12); count > 0 && past != model_.end(); --count) {
+      ++past;
+    }
+    Ok(db_->DeleteRange(begin, past == model_.end() ? "\xff\xff\xff" : past->first));
+    model_.erase(first, past);
   }
 
   void WriteRandomBatch() {

@@ -4,11 +4,46 @@
 #include "tools/cli/console.h"
 #include "tools/cli/database.h"
 #include "tools/text/text.h"
+#include "tools/text/utf8.h"
 
 namespace updraft::cli {
 namespace {
 
 uint64_t TableBytes(const Stats& stats) { return stats.fast.table_bytes + stats.slow.table_bytes; }
+
+std::string_view PlacementName(Placement placement) {
+  if (placement == Placement::kAutomatic) return "automatic";
+  return placement == Placement::kFast ? "fast" : "slow";
+}
+
+std::string DescribeTier(std::string_view name, const TierStats& tier,
+                         const std::filesystem::path& directory) {
+  return fmt::format("{:<5} {:>8} {:>11}  {}\n", name, FormatCount(tier.tables),
+                     FormatBytes(tier.table_bytes), EscapeUnprintable(directory.native()));
+}
+
+// Leaves out the counters of FormatStats, which are all 0 in a database that was just opened.
+std::string DescribeSizes(const Stats& stats, const Options& options) {
+  std::string text = "Tier    Tables        Size  Directory\n";
+  text += DescribeTier("fast", stats.fast, options.fast_dir);
+  if (!options.slow_dir.empty()) {
+    text += DescribeTier("slow", stats.slow, options.slow_dir);
+    text += fmt::format("The fast tier's budget is {}.\n", FormatBytes(stats.fast_budget_bytes));
+  }
+  text += "\nLevel   Tables        Size  Tier\n";
+  for (const LevelStats& level : stats.levels) {
+    text +=
+        fmt::format("{:<5} {:>8} {:>11}  {}\n", level.level, FormatCount(level.tables),
+                    FormatBytes(level.table_bytes), level.tier == Tier::kFast ? "fast" : "slow");
+  }
+  text += "\nPlacement        Fast        Slow  Family\n";
+  for (const FamilyStats& family : stats.families) {
+    text += fmt::format("{:<9} {:>11} {:>11}  {}\n", PlacementName(family.placement),
+                        FormatBytes(family.fast_table_bytes), FormatBytes(family.slow_table_bytes),
+                        family.name);
+  }
+  return text + "\nThe newest writes may still be in the log, which these sizes leave out.\n";
+}
 
 absl::Status CompactWithProgress(DB& db) {
   const Progress progress([&] {
@@ -24,7 +59,12 @@ absl::Status CompactWithProgress(DB& db) {
 
 Outcome RunStats(const Request& request) {
   UPDRAFT_ASSIGN_OR_RETURN(const Database database, OpenDatabase(request, Access::kRead));
-  UPDRAFT_RETURN_IF_ERROR(Print(FormatStats(database.db->GetStats(), request.stats_format)));
+  const Stats stats = database.db->GetStats();
+  if (request.stats_format == StatsFormat::kText) {
+    UPDRAFT_RETURN_IF_ERROR(Print(DescribeSizes(stats, database.options)));
+    return ExitCode::kDone;
+  }
+  UPDRAFT_RETURN_IF_ERROR(Print(FormatStats(stats, request.stats_format)));
   UPDRAFT_RETURN_IF_ERROR(FinishPrinting());
   Tell(
       "only the tables, levels, families and budget describe the database; all else starts from 0 "

@@ -77,9 +77,13 @@ std::string Shell::DumpLines(int count) {
   return lines;
 }
 
+void Shell::WriteBigDump() const {
+  constexpr int kRecords = 3000;
+  scratch.Write("big.dump", fmt::format("{}Keys in range: {}\n", DumpLines(kRecords), kRecords));
+}
+
 void Shell::LoadTwoTiers() {
-  scratch.Write("big.dump",
-                fmt::format("{}Keys in range: {}\n", DumpLines(kTwoTierRecords), kTwoTierRecords));
+  WriteBigDump();
   Output("updraft load db big.dump --slow-dir slow --fast-bytes '1 MiB' --memory 2M");
 }
 

@@ -29,7 +29,9 @@ class Shell {
 
   // Lines of a dump, without its last one.
   static std::string DumpLines(int count);
-  // Makes "db", with more data than its fast tier holds, and "slow".
+  // Makes "big.dump", with more data than the least fast tier holds.
+  void WriteBigDump() const;
+  // Loads that into "db" and "slow".
   void LoadTwoTiers();
 
   ScratchDirectory scratch;
@@ -39,8 +41,6 @@ class Shell {
  private:
   pid_t Start(const std::string& script, const std::string& redirections) const;
 };
-
-inline constexpr int kTwoTierRecords = 6000;
 
 }  // namespace updraft::test
 

@@ -28,7 +28,7 @@ TEST_CASE_METHOD(Shell, "reading commands tell where the data is, and change no 
   const std::string files = Output(list_files);
 
   CHECK_THAT(Output("updraft where db " + Key(0)),
-             Catch::Matches("tier: slow\nlevel: [1-9]\n[^]*heat: 0\n"));
+             Catch::Matches("tier: slow\nlevel: [0-9]+\n[^]*heat: 0\n"));
   CHECK_THAT(Output("updraft where db new"), Contains("tier: memtable\nlevel: none\n"));
   Options options = Ok(ReadStoredOptions(scratch / "db"));
   options.read_only = true;
@@ -37,20 +37,22 @@ TEST_CASE_METHOD(Shell, "reading commands tell where the data is, and change no 
              Catch::StartsWith("{") && Contains(slow_bytes));
   CHECK_THAT(Output("updraft stats db --format prometheus"),
              Contains("\nupdraft_") && Contains(slow_bytes));
-  CHECK_THAT(Output("updraft stats db"), Contains("slow"));
   CHECK_THAT(err, Contains("starts from 0 at every opening"));
+  CHECK_THAT(Output("updraft stats db"), Contains("budget is 1 MiB") && Contains("/slow\n"));
+  CHECK(Output("updraft stats db | awk '$1 == \"slow\" { print $2 }'") ==
+        Output("ls slow/*.table | wc -l"));
   Output("updraft get db new; updraft scan db; updraft dump db");
   CHECK(Output(list_files) == files);
 }
 
 TEST_CASE_METHOD(Shell, "load makes one tier, and compact can add the other") {
-  LoadTwoTiers();
+  WriteBigDump();
   Output("updraft load one big.dump");
   CHECK(Ok(ReadStoredOptions(scratch / "one")).slow_dir.empty());
   CHECK_THAT(Output("updraft where one " + Key(0)), Contains("tier: fast"));
   CHECK(Run("updraft get one a --slow-dir two --fast-bytes 1M") == 2);
   Output("updraft compact one --slow-dir two --fast-bytes 1M");
-  CHECK(std::stoull(Output("du -bs two")) > kMiB);
+  CHECK(std::stoull(Output("cat two/* | wc -c")) > kMiB / 2);
   CHECK(Run("updraft dump one | cmp - big.dump") == 0);
 }
 

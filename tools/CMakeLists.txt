@@ -10,7 +10,9 @@ set_target_properties(updraft-cli PROPERTIES OUTPUT_NAME updraft UNITY_BUILD ON 
 # It runs once, and optimizing CLI11's templates would double the time to build the program.
 set_source_files_properties(cli/command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
 
-install(TARGETS updraft-cli)
+if(UPDRAFT_INSTALL)
+  install(TARGETS updraft-cli)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
   enable_testing()

@@ -79,8 +79,8 @@ std::vector<CommandSpec> CommandSpecs() {
        "Print the sizes of the tiers, levels and families",
        {},
        {{"--format", "NAME", "text, json or prometheus [text]"}},
-       "Hit rates, heat, traffic and stalls start from 0 at every opening, so only a\n"
-       "running program can report them, with DB::GetStats.",
+       "Hit rates, traffic and stalls start from 0 at every opening, so only a running\n"
+       "program can report them, with DB::GetStats.",
        {"updraft stats db", "updraft stats db --format json"}},
       {"compact",
        RunCompact,
@@ -102,6 +102,7 @@ std::vector<CommandSpec> CommandSpecs() {
        "Print the tier, level and heat of a key",
        {kKeyOperand},
        {kHexKeyFlag, kFamilyFlag},
+       "Heat counts a program's Gets, each less as it ages; `updraft get` adds none.\n"
        "The exit code is 1 if the key is missing.",
        {"updraft where db user:42"}},
   };

@@ -86,12 +86,10 @@ Outcome RunWhere(const Request& request) {
   UPDRAFT_ASSIGN_OR_RETURN(const std::optional<KeyLocation> location,
                            database.db->Locate(database.family, *request.key));
   if (!location) return ReportMissing(*request.key);
-  UPDRAFT_RETURN_IF_ERROR(Print(
-      fmt::format("tier: {}\nlevel: {}\npromoted: {}\nheat: {:g}\n", PlaceName(location->place),
-                  location->level < 0 ? "none" : std::to_string(location->level),
-                  location->promoted ? "yes" : "no", location->heat)));
-  UPDRAFT_RETURN_IF_ERROR(FinishPrinting());
-  Tell("heat starts from 0 at every opening; DB::Locate gives it in a running program");
+  UPDRAFT_RETURN_IF_ERROR(Print(fmt::format(
+      "tier: {}\nlevel: {}\npromoted: {}\nheat: {:g}\nhot: {}\n", PlaceName(location->place),
+      location->level < 0 ? "none" : std::to_string(location->level),
+      location->promoted ? "yes" : "no", location->heat, location->hot ? "yes" : "no")));
   return ExitCode::kDone;
 }
 

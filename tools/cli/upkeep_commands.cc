@@ -28,7 +28,8 @@ std::string DescribeSizes(const Stats& stats, const Options& options) {
   text += DescribeTier("fast", stats.fast, options.fast_dir);
   if (!options.slow_dir.empty()) {
     text += DescribeTier("slow", stats.slow, options.slow_dir);
-    text += fmt::format("The fast tier's budget is {}.\n", FormatBytes(stats.fast_budget_bytes));
+    text += fmt::format("The fast tier's budget is {}, and the hot set is {}.\n",
+                        FormatBytes(stats.fast_budget_bytes), FormatBytes(stats.hot_set_bytes));
   }
   text += "\nLevel   Tables        Size  Tier\n";
   for (const LevelStats& level : stats.levels) {
@@ -66,9 +67,7 @@ Outcome RunStats(const Request& request) {
   }
   UPDRAFT_RETURN_IF_ERROR(Print(FormatStats(stats, request.stats_format)));
   UPDRAFT_RETURN_IF_ERROR(FinishPrinting());
-  Tell(
-      "only the tables, levels, families and budget describe the database; all else starts from 0 "
-      "at every opening");
+  Tell("the figures for gets, traffic, promotion and stalls start from 0 at every opening");
   return ExitCode::kDone;
 }
 

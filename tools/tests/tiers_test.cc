@@ -28,7 +28,7 @@ TEST_CASE_METHOD(Shell, "reading commands tell where the data is, and change no 
   const std::string files = Output(list_files);
 
   CHECK_THAT(Output("updraft where db " + Key(0)),
-             Catch::Matches("tier: slow\nlevel: [0-9]+\n[^]*heat: 0\n"));
+             Catch::Matches("tier: slow\nlevel: [0-9]+\n[^]*heat: 0\nhot: no\n"));
   CHECK_THAT(Output("updraft where db new"), Contains("tier: memtable\nlevel: none\n"));
   Options options = Ok(ReadStoredOptions(scratch / "db"));
   options.read_only = true;
@@ -37,12 +37,24 @@ TEST_CASE_METHOD(Shell, "reading commands tell where the data is, and change no 
              Catch::StartsWith("{") && Contains(slow_bytes));
   CHECK_THAT(Output("updraft stats db --format prometheus"),
              Contains("\nupdraft_") && Contains(slow_bytes));
-  CHECK_THAT(err, Contains("starts from 0 at every opening"));
+  CHECK_THAT(err, Contains("start from 0 at every opening"));
   CHECK_THAT(Output("updraft stats db"), Contains("budget is 1 MiB") && Contains("/slow\n"));
   CHECK(Output("updraft stats db | awk '$1 == \"slow\" { print $2 }'") ==
         Output("ls slow/*.table | wc -l"));
   Output("updraft get db new; updraft scan db; updraft dump db");
   CHECK(Output(list_files) == files);
+}
+
+TEST_CASE_METHOD(Shell, "where shows the heat that a program left") {
+  LoadTwoTiers();
+  const auto db = Ok(DB::Open(Ok(ReadStoredOptions(scratch / "db"))));
+  for (int read = 0; read < 5000; ++read)
+    Ok(db->Get(Key(read % 100)));
+  Ok(db->WaitForIdle());
+  Ok(db->Close());
+  CHECK_THAT(Output("updraft where db " + Key(0)), Contains("hot: yes") && !Contains("heat: 0\n"));
+  CHECK_THAT(Output("updraft where db " + Key(1000)), Contains("heat: 0\nhot: no"));
+  CHECK_THAT(Output("updraft stats db"), Catch::Matches("[^]*the hot set is [1-9][^]*"));
 }
 
 TEST_CASE_METHOD(Shell, "load makes one tier, and compact can add the other") {

@@ -3,12 +3,10 @@
 #ifndef UPDRAFT_BENCH_DEVICE_DEVICE_MODEL_H_
 #define UPDRAFT_BENCH_DEVICE_DEVICE_MODEL_H_
 
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
-#include <span>
 #include <string_view>
 
 namespace updraft::bench {
@@ -56,18 +54,14 @@ class DeviceModel {
   auto Perform(Direction direction, uint64_t bytes, const RealIo& real_io) {
     const Clock::Time done = Admit(direction, bytes);
     auto result = real_io();
-    if (done != Clock::Time()) clock_.SleepUntil(done);
+    WaitUntil(done);
     return result;
   }
 
-  // The same for reads that are all under way at once.
-  template <typename RealIo>
-  void PerformReads(std::span<const uint64_t> sizes, const RealIo& real_io) {
-    Clock::Time done;
-    for (const uint64_t bytes : sizes) {
-      done = std::max(done, Admit(Direction::kRead, bytes));
-    }
-    real_io();
+  // The same in two halves, for I/O that overlaps. Admit returns when the I/O completes, or Time()
+  // if it need not wait.
+  Clock::Time Admit(Direction direction, uint64_t bytes);
+  void WaitUntil(Clock::Time done) {
     if (done != Clock::Time()) clock_.SleepUntil(done);
   }
 
@@ -84,9 +78,6 @@ class DeviceModel {
     std::atomic<uint64_t> operations;
     std::atomic<uint64_t> bytes;
   };
-
-  // Returns when the I/O completes, or Time() if it need not wait.
-  Clock::Time Admit(Direction direction, uint64_t bytes);
 
   const DeviceProfile profile_;
   Clock& clock_;

@@ -70,20 +70,26 @@ class ModelledFileSystem final : public FileSystem {
     return real_->Lock(directory, mode);
   }
 
-  bool ReadMany(std::span<ReadRequest> requests) override {
-    if (!real_->ReadMany({})) return false;  // Asked before any budget is spent.
+  // The reads end in the order of the model, once both it and the real device are done with them.
+  bool ReadMany(std::span<ReadRequest> requests,
+                const std::function<void(size_t)>& on_done) override {
+    if (!real_->ReadMany({}, on_done)) return false;  // Asked before any budget is spent.
     std::vector<ReadRequest> real_requests(requests.begin(), requests.end());
-    std::vector<uint64_t> sizes;
+    std::vector<Clock::Time> done_at;
     for (ReadRequest& request : real_requests) {
       request.file = static_cast<const ModelledReadableFile*>(request.file)->real();
-      sizes.push_back(request.buffer.size());
+      done_at.push_back(device_.Admit(Direction::kRead, request.buffer.size()));
     }
-    bool has_read = false;
-    device_.PerformReads(sizes, [&] { has_read = real_->ReadMany(real_requests); });
-    for (size_t i = 0; i < requests.size(); ++i) {
-      requests[i].result = std::move(real_requests[i].result);
-    }
-    return has_read;
+    std::vector<bool> has_arrived(requests.size());
+    size_t next = 0;
+    return real_->ReadMany(real_requests, [&](size_t index) {
+      has_arrived[index] = true;
+      for (; next < requests.size() && has_arrived[next]; ++next) {
+        device_.WaitUntil(done_at[next]);
+        requests[next].result = std::move(real_requests[next].result);
+        on_done(next);
+      }
+    });
   }
 
  private:

@@ -53,12 +53,23 @@ TEST_CASE("reads and writes share the budget, and idle time earns no burst") {
 }
 
 TEST_CASE("reads that overlap share the latency, but not the budget") {
+  const ScratchDirectory scratch;
   ModelFixture device(kGp3);
-  device.model.PerformReads(std::vector<uint64_t>(2, 4096), [] {});
-  CHECK(device.clock.wait == 500us);
+  const auto files = MakeModelledFileSystem(DefaultFileSystem(), device.model);
+  CHECK(ValueOf(files->CreateFile(scratch / "table", IoMode::kBuffered))->Append("x").ok());
+  const auto file = ValueOf(files->OpenFile(scratch / "table", IoMode::kBuffered));
   device.clock.now += 1s;
-  device.model.PerformReads(std::vector<uint64_t>(32, 4096), [] {});
-  CHECK(device.clock.wait == 3200us);
+  std::string bytes(32, ' ');
+  std::vector<ReadRequest> requests;
+  for (char& byte : bytes) {
+    requests.push_back({file.get(), 0, {&byte, 1}});
+  }
+  std::vector<std::chrono::nanoseconds> waits;
+  const auto note_wait = [&](size_t /*index*/) { waits.push_back(device.clock.wait); };
+  if (!files->ReadMany(requests, note_wait)) return;  // There is no io_uring here.
+  CHECK(bytes == std::string(32, 'x'));
+  CHECK(waits.at(4) == 500us);
+  CHECK(waits.at(31) == 3200us);
 }
 
 TEST_CASE("a large I/O counts as several operations, and is limited by bandwidth") {

@@ -13,6 +13,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -101,9 +102,12 @@ class FileSystem {
     return absl::UnimplementedError("no hard links");
   }
 
-  // Makes all of the reads at once, and sets their results. If it returns false it has made none,
-  // and Updraft overlaps them with threads instead.
-  virtual bool ReadMany(std::span<ReadRequest> /*requests*/) { return false; }
+  // Makes all of the reads at once. As each ends, sets its result and calls `on_done` with its
+  // index, on this thread. If it returns false it has made none, and Updraft uses threads instead.
+  virtual bool ReadMany(std::span<ReadRequest> /*requests*/,
+                        const std::function<void(size_t index)>& /*on_done*/) {
+    return false;
+  }
 };
 
 // The operating system's files. Its ReadMany uses io_uring where the kernel allows it.

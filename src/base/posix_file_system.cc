@@ -248,7 +248,8 @@ class PosixFileSystem final : public FileSystem {
     return link(from.c_str(), to.c_str()) == 0 ? absl::OkStatus() : IoError("link", from, errno);
   }
 
-  bool ReadMany(std::span<ReadRequest> requests) override {
+  bool ReadMany(std::span<ReadRequest> requests,
+                const std::function<void(size_t)>& on_done) override {
     std::vector<base::UringReader::Read> reads;
     reads.reserve(requests.size());
     for (const ReadRequest& request : requests) {
@@ -256,13 +257,12 @@ class PosixFileSystem final : public FileSystem {
       if (file == nullptr) return false;  // A wrapper has passed on files of its own.
       reads.push_back({file->fd(), request.offset, request.buffer});
     }
-    if (!uring_.Perform(reads)) return false;
-    for (size_t i = 0; i < requests.size(); ++i) {
-      ReadRequest& request = requests[i];
-      request.result = reads[i].filled ? request.buffer.size()
-                                       : request.file->Read(request.offset, request.buffer);
-    }
-    return true;
+    return uring_.Perform(reads, [&](size_t index, bool filled) {
+      ReadRequest& request = requests[index];
+      request.result =
+          filled ? request.buffer.size() : request.file->Read(request.offset, request.buffer);
+      on_done(index);
+    });
   }
 
  private:

@@ -15,9 +15,10 @@ void Perform(ReadRequest& request) {
 }  // namespace
 
 struct ReadPool::Batch {
-  std::span<ReadRequest> waiting;
-  size_t unfinished = 0;
-  std::condition_variable finished;
+  std::span<ReadRequest> requests;
+  size_t begun = 0;
+  std::vector<size_t> finished;  // Indexes, in the order in which they ended.
+  std::condition_variable progress;
 };
 
 ReadPool::~ReadPool() {
@@ -26,20 +27,30 @@ ReadPool::~ReadPool() {
   wake_.notify_all();
 }
 
-void ReadPool::Read(FileSystem& file_system, std::span<ReadRequest> requests) {
-  if (requests.size() == 1) return Perform(requests.front());
-  if (requests.empty() || file_system.ReadMany(requests)) return;
+void ReadPool::Read(FileSystem& file_system, std::span<ReadRequest> requests,
+                    const std::function<void(size_t)>& on_done) {
+  if (requests.size() == 1) {
+    Perform(requests.front());
+    return on_done(0);
+  }
+  if (requests.empty() || file_system.ReadMany(requests, on_done)) return;
 
-  Batch batch{.waiting = requests, .unfinished = requests.size()};
+  Batch batch{.requests = requests};
   std::unique_lock lock(mutex_);
   batches_.push_back(&batch);
   unfinished_ += requests.size();
   StartThreads(std::min(unfinished_ - 1, kMaxReadThreads));
   wake_.notify_all();
-  while (!batch.waiting.empty()) {
+  while (batch.begun < requests.size()) {
     ReadNext(batch, lock);
   }
-  batch.finished.wait(lock, [&batch] { return batch.unfinished == 0; });
+  for (size_t reported = 0; reported < requests.size(); ++reported) {
+    batch.progress.wait(lock, [&] { return batch.finished.size() > reported; });
+    const size_t index = batch.finished[reported];
+    lock.unlock();
+    on_done(index);
+    lock.lock();
+  }
 }
 
 void ReadPool::StartThreads(size_t wanted) {
@@ -62,14 +73,14 @@ void ReadPool::Work() {
 }
 
 void ReadPool::ReadNext(Batch& batch, std::unique_lock<std::mutex>& lock) {
-  ReadRequest& request = batch.waiting.front();
-  batch.waiting = batch.waiting.subspan(1);
-  if (batch.waiting.empty()) std::erase(batches_, &batch);
+  const size_t index = batch.begun++;
+  if (batch.begun == batch.requests.size()) std::erase(batches_, &batch);
   lock.unlock();
-  Perform(request);
+  Perform(batch.requests[index]);
   lock.lock();
   --unfinished_;
-  if (--batch.unfinished == 0) batch.finished.notify_one();
+  batch.finished.push_back(index);
+  batch.progress.notify_one();
 }
 
 }  // namespace updraft::base

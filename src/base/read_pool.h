@@ -18,7 +18,9 @@ class ReadPool {
   ReadPool() = default;
   ~ReadPool();
 
-  void Read(FileSystem& file_system, std::span<ReadRequest> requests);
+  // Calls `on_done` as FileSystem::ReadMany does.
+  void Read(FileSystem& file_system, std::span<ReadRequest> requests,
+            const std::function<void(size_t)>& on_done);
 
  private:
   struct Batch;

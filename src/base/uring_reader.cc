@@ -38,34 +38,36 @@ class UringReader::Ring {
 
   int error() const { return error_; }
 
-  // No read is under way when it returns. If false, some are left in the queue, so the ring must
-  // not be used again.
-  bool Perform(std::span<Read> reads) {
-    for (Read& read : reads) {
+  // Makes the reads from `first` up to `end`, and returns the first that it could not begin. If
+  // that is not `end`, some are left in the queue, so the ring must not be used again.
+  size_t Perform(std::span<const Read> reads, size_t first, size_t end, const OnDone& on_done) {
+    for (size_t index = first; index < end; ++index) {
+      const Read& read = reads[index];
       io_uring_sqe* const entry = io_uring_get_sqe(&ring_);
       UPDRAFT_CHECK(entry != nullptr);
       const auto bytes = static_cast<unsigned>(read.buffer.size());
       io_uring_prep_read(entry, read.fd, read.buffer.data(), bytes, read.offset);
-      io_uring_sqe_set_data(entry, &read);
+      entry->user_data = index;
     }
     const auto submitted = static_cast<size_t>(std::max(io_uring_submit(&ring_), 0));
     for (size_t left = submitted; left > 0; --left) {
-      Reap(static_cast<unsigned>(left));
+      io_uring_cqe* const completion = WaitForOne();
+      const size_t index = completion->user_data;
+      const bool filled = completion->res == std::ssize(reads[index].buffer);
+      io_uring_cqe_seen(&ring_, completion);
+      on_done(index, filled);
     }
-    return submitted == reads.size();
+    return first + submitted;
   }
 
  private:
-  // Takes one completion. If it must sleep, it sleeps until all that are left have come.
-  void Reap(unsigned left) {
+  // It cannot give up: the kernel is writing to the caller's buffers.
+  io_uring_cqe* WaitForOne() {
     io_uring_cqe* completion = nullptr;
-    while (io_uring_peek_cqe(&ring_, &completion) != 0) {
-      const int error = -io_uring_wait_cqe_nr(&ring_, &completion, left);
-      UPDRAFT_CHECK(error == 0 || error == EINTR || error == EAGAIN || error == EBUSY);
+    while (const int error = -io_uring_wait_cqe(&ring_, &completion)) {
+      UPDRAFT_CHECK(error == EINTR || error == EAGAIN || error == EBUSY);
     }
-    Read& read = *static_cast<Read*>(io_uring_cqe_get_data(completion));
-    read.filled = completion->res == std::ssize(read.buffer);
-    io_uring_cqe_seen(&ring_, completion);
+    return completion;
   }
 
   io_uring ring_{};
@@ -78,7 +80,10 @@ class UringReader::Ring {
 class UringReader::Ring {
  public:
   int error() const { return ENOSYS; }
-  bool Perform(std::span<Read> /*reads*/) { return false; }
+  size_t Perform(std::span<const Read> /*reads*/, size_t first, size_t /*end*/,
+                 const OnDone& /*on_done*/) {
+    return first;
+  }
 };
 
 #endif
@@ -101,13 +106,17 @@ std::unique_ptr<UringReader::Ring> UringReader::Borrow() {
   return nullptr;
 }
 
-bool UringReader::Perform(std::span<Read> reads) {
+bool UringReader::Perform(std::span<const Read> reads, const OnDone& on_done) {
   std::unique_ptr<Ring> ring = Borrow();
   if (ring == nullptr) return false;
-  while (!reads.empty()) {
-    const size_t count = std::min(reads.size(), kRingDepth);
-    if (!ring->Perform(reads.first(count))) return true;
-    reads = reads.subspan(count);
+  for (size_t next = 0; next < reads.size();) {
+    const size_t end = std::min(next + kRingDepth, reads.size());
+    next = ring->Perform(reads, next, end, on_done);
+    if (next == end) continue;
+    for (; next < reads.size(); ++next) {
+      on_done(next, /*filled=*/false);
+    }
+    return true;
   }
   const std::lock_guard lock(mutex_);
   if (idle_.size() < kMaxIdleRings) idle_.push_back(std::move(ring));

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <span>
@@ -17,15 +18,16 @@ class UringReader {
     int fd = -1;
     uint64_t offset = 0;
     std::span<char> buffer;
-    // If not, the read was short, failed or was never begun. The caller repeats it to learn why.
-    bool filled = false;
   };
+
+  // Unless `filled`, the read was short, failed or was never begun. Repeat it to learn why.
+  using OnDone = std::function<void(size_t index, bool filled)>;
 
   UringReader();
   ~UringReader();
 
   // False, having read nothing, if the build or the kernel has no io_uring to give.
-  bool Perform(std::span<Read> reads);
+  bool Perform(std::span<const Read> reads, const OnDone& on_done);
 
  private:
   class Ring;

@@ -103,7 +103,8 @@ struct Seeker {
 // The blocks and metadata that some lookups wait for. Each is read once, however many want it.
 class Round {
  public:
-  explicit Round(Access access) : access_(access) {}
+  // Seekers that must look further go back to `unfinished`.
+  Round(Access access, std::deque<Seeker>& unfinished) : access_(access), unfinished_(unfinished) {}
 
   bool IsFull() const { return reads_.size() >= kMaxReadsPerRound || bytes_ >= kMaxBytesPerRound; }
 
@@ -115,51 +116,32 @@ class Round {
     for (; lead; lead = NextLead(seeker.runs, lookup)) {
       if (lead->metadata != nullptr && !FindBlock(*lead, lookup.key())) continue;
       if (lead->metadata == nullptr || !IsCached(*lead)) {
-        return waiting_.push_back({std::move(seeker), *lead, &ReadFor(*lead)});
+        return Await(std::move(seeker), *lead);
       }
       Follow(*lead, lookup, access_);
     }
   }
 
-  // Makes the reads, and returns to `unfinished` the seekers that must look further.
-  void Finish(base::ReadPool& pool, std::deque<Seeker>& unfinished) {
+  void Finish(base::ReadPool& pool) {
     ReadFrom(Device::kFast, pool);
     ReadFrom(Device::kSlow, pool);
-    for (auto& [seeker, lead, read] : waiting_) {
-      if (!read->status.ok()) {
-        seeker.lookup->Fail(read->status);
-      } else if (lead.metadata == nullptr) {
-        seeker.lead = {lead.file, lead.level, read->metadata};
-      } else {
-        Follow(lead, *seeker.lookup, access_, read->stored);
-      }
-      // At the front, so that it holds its metadata only briefly.
-      if (!seeker.lookup->done()) unfinished.push_front(std::move(seeker));
-    }
   }
 
  private:
   using Part = std::pair<TableFile*, std::optional<size_t>>;  // A block, or else the metadata.
 
   struct PartRead {
+    Lead lead;
     base::AlignedBuffer buffer;
     TableFile::PendingRead pending;
-    absl::Status status;
-    std::string_view stored;
-    std::shared_ptr<const TableMetadata> metadata;
-  };
-
-  struct Waiter {
-    Seeker seeker;
-    Lead lead;
-    const PartRead* read;
+    std::vector<Seeker> seekers;
   };
 
   static bool IsCached(const Lead& lead) {
     return lead.file->store().caches().blocks.Find(lead.file->CacheKey(lead.block)).data != nullptr;
   }
 
-  const PartRead& ReadFor(const Lead& lead) {
+  void Await(Seeker seeker, const Lead& lead) {
     Part part{lead.file, std::nullopt};
     uint64_t begin = lead.file->facts().data_bytes;
     uint64_t end = lead.file->facts().file_bytes;
@@ -168,45 +150,63 @@ class Round {
       begin = lead.metadata->index.OffsetOf(lead.block);
       end = lead.metadata->index.OffsetOf(lead.block + 1);
     }
-    const auto [entry, is_new] = reads_.try_emplace(part);
-    PartRead& read = entry->second;
-    if (!is_new) return read;
-    absl::StatusOr<TableFile::PendingRead> pending = lead.file->BeginRead(begin, end, read.buffer);
-    read.status = pending.status();
-    if (pending.ok()) read.pending = *std::move(pending);
-    bytes_ += read.buffer.capacity();
-    return read;
+    if (!reads_.contains(part)) {
+      PartRead read{.lead = lead};
+      absl::StatusOr<TableFile::PendingRead> pending =
+          lead.file->BeginRead(begin, end, read.buffer);
+      if (!pending.ok()) return seeker.lookup->Fail(pending.status());
+      read.pending = *std::move(pending);
+      bytes_ += read.buffer.capacity();
+      reads_.emplace(part, std::move(read));
+    }
+    reads_.at(part).seekers.push_back(std::move(seeker));
   }
 
+  // Each block is searched as it arrives, while the device works on the others.
   void ReadFrom(Device device, base::ReadPool& pool) {
-    std::vector<std::pair<Part, PartRead*>> chosen;
+    std::vector<PartRead*> chosen;
     std::vector<ReadRequest> requests;
     for (auto& [part, read] : reads_) {
-      if (!read.status.ok() || part.first->facts().device != device) continue;
-      chosen.emplace_back(part, &read);
+      if (read.lead.file->facts().device != device) continue;
+      chosen.push_back(&read);
       requests.push_back(read.pending.request);
     }
     if (chosen.empty()) return;
-    pool.Read(*chosen.front().first.first->store().volume(device).file_system, requests);
-    for (size_t i = 0; i < chosen.size(); ++i) {
-      const auto& [part, read] = chosen[i];
-      read->pending.request = std::move(requests[i]);
-      read->status = Complete(part, *read);
-    }
+    FileSystem& file_system = *chosen.front()->lead.file->store().volume(device).file_system;
+    pool.Read(file_system, requests, [&](size_t index) {
+      PartRead& read = *chosen[index];
+      read.pending.request = std::move(requests[index]);
+      const absl::Status status = Serve(read);
+      for (Seeker& seeker : read.seekers) {
+        if (!status.ok()) seeker.lookup->Fail(status);
+        // At the front, so that it holds any metadata only briefly.
+        if (!seeker.lookup->done()) unfinished_.push_front(std::move(seeker));
+      }
+      read.buffer = {};
+    });
   }
 
-  static absl::Status Complete(const Part& part, PartRead& read) {
-    const auto& [file, block] = part;
-    UPDRAFT_ASSIGN_OR_RETURN(read.stored, file->FinishRead(read.pending));
-    if (block) return absl::OkStatus();
-    UPDRAFT_ASSIGN_OR_RETURN(read.metadata, file->AdoptMetadata(read.stored));
+  absl::Status Serve(PartRead& read) const {
+    Lead& lead = read.lead;
+    UPDRAFT_ASSIGN_OR_RETURN(const std::string_view stored, lead.file->FinishRead(read.pending));
+    const bool is_block = lead.metadata != nullptr;
+    if (!is_block) {
+      UPDRAFT_ASSIGN_OR_RETURN(lead.metadata, lead.file->AdoptMetadata(stored));
+    }
+    for (Seeker& seeker : read.seekers) {
+      if (is_block) {
+        Follow(lead, *seeker.lookup, access_, stored);
+      } else {
+        seeker.lead = lead;
+      }
+    }
     return absl::OkStatus();
   }
 
   const Access access_;
+  std::deque<Seeker>& unfinished_;
   std::map<Part, PartRead> reads_;
   size_t bytes_ = 0;
-  std::vector<Waiter> waiting_;
 };
 
 }  // namespace
@@ -229,11 +229,11 @@ void SearchTogether(Runs runs, std::span<KeyLookup* const> lookups, Access acces
     unfinished.push_back({lookup, runs});
   }
   while (!unfinished.empty()) {
-    Round round(access);
+    Round round(access, unfinished);
     for (; !unfinished.empty() && !round.IsFull(); unfinished.pop_front()) {
       round.Add(std::move(unfinished.front()));
     }
-    round.Finish(pool, unfinished);
+    round.Finish(pool);
   }
 }
 

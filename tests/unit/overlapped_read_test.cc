@@ -33,7 +33,9 @@ TEST_CASE("overlapped reads give what single reads give") {
         {file.get(), requests.size() * kDirectIoAlignment, {buffer.data(), kDirectIoAlignment}});
   }
   requests.back().file = unreadable.get();
-  base::ReadPool().Read(*files, requests);
+  std::vector<int> reports(requests.size());
+  base::ReadPool().Read(*files, requests, [&reports](size_t index) { ++reports[index]; });
+  CHECK(reports == std::vector<int>(requests.size(), 1));
 
   ExpectError(requests.back().result.status(), absl::StatusCode::kFailedPrecondition,
               "cannot read");

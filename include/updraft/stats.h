@@ -124,7 +124,7 @@ struct KeyLocation {
   Place place = Place::kMemtable;
   int level = -1;         // -1 in memory.
   bool promoted = false;  // Whether it is a copy of a record on the slow tier.
-  double heat = 0;        // The key's reads, each counting less as it ages. 0 if it is not tracked.
+  double heat = 0;        // The key's reads but the very latest, each counting less as it ages.
   bool hot = false;       // Whether that earns it a place on the fast tier.
 };
 

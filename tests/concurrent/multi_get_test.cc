@@ -85,7 +85,10 @@ TEST_CASE("MultiGet has many reads under way at once") {
   std::atomic<int> begun = 0;
   TestDb db;
   const SpreadKeys keys(db);
-  Scan(*db, {.leave_heat = false});  // Loads the indexes.
+  // A table's first read is of its index, and those must overlap too.
+  const bool indexes_are_loaded = GENERATE(true, false);
+  CAPTURE(indexes_are_loaded);
+  if (indexes_are_loaded) Scan(*db, {.leave_heat = false});
 
   std::atomic<bool> released = false;
   db.slow->SetHook([&](const Call& call) {

@@ -80,7 +80,8 @@ Bounds RandomCalls::AnyBounds(const FamilyShape& shape) {
 std::string RandomCalls::NewValue(const FamilyShape& shape, size_t mean_bytes) {
   if (shape.merging == Merging::kAdd) return Counter(random_.Next());
   if (random_.OneIn(30)) return "";
-  return random_.Bytes(random_.Below(random_.OneIn(3000) ? 100 * kKiB : 2 * mean_bytes));
+  const size_t bytes = random_.Below(random_.OneIn(3000) ? 100 * kKiB : 2 * mean_bytes);
+  return random_.OneIn(4) ? std::string(bytes, random_.Bytes(1)[0]) : random_.Bytes(bytes);
 }
 
 Change RandomCalls::PointChange(const NamedShape& family, Change::Kind kind, int number) {

@@ -5,6 +5,7 @@
 
 #include "tests/support/features.h"
 #include "tests/support/order_checker.h"
+#include "tests/support/threads.h"
 
 namespace updraft::test {
 namespace {
@@ -182,6 +183,29 @@ TEST_CASE("a filter leaves a slow value alone while its operands are on the fast
     if (db.Get(Key(key)) != "base+operand") ++cut_short;
   }
   CHECK(cut_short == 0);
+}
+
+TEST_CASE("a filter leaves a value alone while its operand is in memory") {
+  std::atomic<bool> is_compacting = false;
+  std::atomic<bool> has_merged = false;
+  TestDb db;
+  if (GENERATE(false, true)) db.options.slow_dir.clear();
+  db.options.merge_operator = AppendOperator("+");
+  db.options.compaction_filter = FilterBy([&](const CompactionFilter::Record& record, auto&) {
+    is_compacting = true;
+    Await([&] { return has_merged.load(); });
+    return record.value == "base" ? Decision::kRemove : Decision::kKeep;
+  });
+  db.Open();
+  Ok(db->Put("first", "base"));
+  Ok(db->Put("second", "base"));
+  Threads compactor;
+  compactor.Run([&db] { Ok(db->CompactAll()); });
+  Await([&] { return is_compacting.load(); });
+  Ok(db->Merge("second", "operand"));
+  has_merged = true;
+  compactor.Join();
+  CHECK(Scan(*db) == Contents{{"second", "base+operand"}});
 }
 
 }  // namespace

@@ -131,7 +131,7 @@ TEST_CASE("the statistics add up") {
         stats.promoted_by_flush.records * (Key(0).size() + kValueBytes));
 }
 
-TEST_CASE("a stall is counted under its cause") {
+TEST_CASE("a stall is counted and logged under its cause") {
   const StallCause cause = GENERATE(StallCause::kFlush, StallCause::kFastTierFull);
   CAPTURE(cause);
   const bool is_flush = cause == StallCause::kFlush;
@@ -144,7 +144,7 @@ TEST_CASE("a stall is counted under its cause") {
   Pause pause(is_flush ? *db.fast : *db.slow, Op::kAppend, ".table", Pause::kEveryCall);
   writer.Run([&db] { Load(*db, 0, 3000); });
   Await([&db, cause] { return db.stats().stalls.current == cause; });
-  if (!is_flush) Await([&log] { return !log.At(LogLevel::kWarning).empty(); });
+  Await([&log] { return !log.At(LogLevel::kWarning).empty(); });
   pause.Resume();
   writer.Join();
   Ok(db->WaitForIdle());

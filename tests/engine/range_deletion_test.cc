@@ -4,6 +4,7 @@
 
 #include "tests/support/features.h"
 #include "tests/support/order_checker.h"
+#include "tests/support/threads.h"
 
 namespace updraft::test {
 namespace {
@@ -148,15 +149,14 @@ TEST_CASE("a snapshot keeps the tables under a range deletion until it is releas
   Snapshot snapshot = db->GetSnapshot();
   const Contents contents = Scan(*db);
   Ok(db->DeleteRange("", kPastAllKeys));
-  Ok(db->CompactAll());
+  if (GENERATE(false, true)) Ok(db->CompactAll());
+  Settle(*db);
   CHECK(StatsOfFamily(*db).range_deletions == 1);
   CHECK(Scan(*db).empty());
   Expect(Scan(*db, {snapshot}) == contents, "the snapshot has everything");
 
   snapshot = {};
-  Ok(db->CompactAll());
-  CHECK(StatsOfFamily(*db).range_deletions == 0);
-  CHECK(AllTableBytes(db.stats()) == 0);
+  Await([&db] { return AllTableBytes(db.stats()) + StatsOfFamily(*db).range_deletions == 0; });
 }
 
 TEST_CASE("a queue that is trimmed by ranges keeps neither its space nor its range deletions") {

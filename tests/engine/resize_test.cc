@@ -8,18 +8,19 @@
 namespace updraft::test {
 namespace {
 
-TEST_CASE("a smaller budget moves records down while writes go on") {
+TEST_CASE("a smaller budget moves records down, with or without writes") {
+  const bool writes = GENERATE(false, true);
   TestDb db;
   // With more memory, all that is loaded is still in the log.
   db.options.memory_bytes = GENERATE(4, 64) * kMiB;
   db.options.fast_bytes = 512 * kMiB;
-  CAPTURE(db.options.memory_bytes);
+  CAPTURE(writes, db.options.memory_bytes);
   db.Open();
   Load(*db, 0, kLoadedKeys);
   REQUIRE(db.stats().slow.tables == 0);
   Ok(db->SetFastBytes(kMiB));
   CHECK(db.stats().fast_budget_bytes == kMiB);
-  const int keys = kLoadedKeys + 2000;
+  const int keys = kLoadedKeys + (writes ? 2000 : 0);
   Load(*db, kLoadedKeys, keys);
   Ok(db->WaitForIdle());
   CHECK(db.disk->BytesIn(kFastDir) <= kMiB);
@@ -120,6 +121,42 @@ TEST_CASE("adding a slow tier survives a power loss at any step") {
     survivor.Open();
     ExpectLoaded(*survivor, 0, 200);
   }
+}
+
+TEST_CASE("the heat of a larger budget does not block a smaller one") {
+  constexpr int kKeys = 60'000;
+  TestDb db;
+  db.options.fast_bytes = 256 * kMiB;
+  db.options.memory_bytes = 4 * kMiB;
+  db.Open();
+  for (int step = 0; step < 2 * kKeys; ++step) {
+    const std::string key = Value(step % kKeys, 0, 60);
+    if (step < kKeys) Ok(db->Put(key, "v"));
+    Ok(db->Get(key));
+    if (step % 500 == 0) Ok(db->WaitForIdle());
+  }
+  REQUIRE(db.stats().heat_file_bytes > kMiB);
+  Ok(db->SetFastBytes(kMiB));
+  Load(*db, 0, 3000);
+  Ok(db->WaitForIdle());
+  CHECK(db.disk->BytesIn(kFastDir) <= kMiB);
+}
+
+TEST_CASE("compressed tables do not outgrow the budget when a slow tier is added") {
+  TestDb db;
+  db.options.slow_dir.clear();
+  db.Open();
+  const std::string value(4000, 'v');
+  for (int key = 0; key < kLoadedKeys; ++key) {
+    Ok(db->Put(Key(key), value));
+  }
+  Ok(db->CompactAll());
+  db.Close();
+  TestDb tiered(db.disk->AfterCrash());
+  tiered.Open();
+  tiered.PushDown();
+  CHECK(tiered.disk->PeakBytesIn(kFastDir) < 2 * tiered.options.fast_bytes);
+  CHECK(tiered.Get(Key(0)) == value);
 }
 
 }  // namespace

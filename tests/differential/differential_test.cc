@@ -19,12 +19,12 @@ constexpr int kOpenings = 4;
 constexpr int kStepsPerOpening = 9000;
 constexpr size_t kMaxHeld = 3;  // Of snapshots, and of iterators.
 
-// A third of the histories start with one tier, and half filter the default family.
+// A third of the histories start with one tier.
 Site FirstSite(uint64_t seed) {
   Site site{TestDb().options, NewReferenceDisk(), "/reference", {}};
   if (seed % 3 == 0) site.options.slow_dir.clear();
-  site.schema = {{"default", {Merging::kAppend, Placement::kAutomatic, seed % 2 == 0, 4000}},
-                 {"digests", {Merging::kDigest, Placement::kAutomatic, seed % 2 == 1, 1500}},
+  site.schema = {{"default", {Merging::kAppend, Placement::kAutomatic, false, 4000}},
+                 {"digests", {Merging::kDigest, Placement::kAutomatic, false, 1500}},
                  {"counters", {Merging::kAdd, Placement::kAutomatic, true, 600}},
                  {"pinned", {Merging::kNone, Placement::kFast, true, 150}},
                  {"archive", {Merging::kDigest, Placement::kSlow, true, 400}}};
@@ -48,7 +48,7 @@ class TwinHistory {
       Close();
       Inspect(site_, /*read_only=*/true);
       Inspect(checkpoint_, /*read_only=*/random_.OneIn(2));
-      ChangeSettings();
+      ChangeSettings(opening + 1);
     }
     Inspect(site_, /*read_only=*/false);
   }
@@ -197,7 +197,10 @@ class TwinHistory {
     CheckLookupOrder(site.options);
   }
 
-  void ChangeSettings() {
+  void ChangeSettings(int opening) {
+    // A filter rules out promotion by compaction, so the large families have one only at times.
+    site_.schema["default"].filtered = opening == 1;
+    site_.schema["digests"].filtered = opening == 3;
     site_.options.slow_dir = kSlowDir;
     site_.options.memory_bytes = (1 + random_.Below(3)) * kMiB;
     site_.options.direct_io = random_.OneIn(2);

@@ -12,6 +12,13 @@ namespace {
 constexpr int kWatchedKeys = 300;
 constexpr int kWatchedStride = kLoadedKeys / kWatchedKeys;
 
+// Each takes most of a minute under ThreadSanitizer.
+#ifdef __SANITIZE_THREAD__
+constexpr int kFilterRaceVariants = 1;
+#else
+constexpr int kFilterRaceVariants = 4;
+#endif
+
 // A record that the filter condemns once only, so that any other copy of it would be kept.
 struct WatchedRecord {
   std::atomic<bool> is_due = false;
@@ -20,8 +27,9 @@ struct WatchedRecord {
 };
 
 TEST_CASE("a filtered record never returns from a copy on the other tier") {
-  const Decision verdict = GENERATE(Decision::kRemove, Decision::kReplace);
-  const bool retention = GENERATE(false, true);
+  const int variant = GENERATE(range(0, kFilterRaceVariants));
+  const Decision verdict = variant < 2 ? Decision::kRemove : Decision::kReplace;
+  const bool retention = variant % 2 == 0;
   CAPTURE(verdict, retention);
   std::vector<WatchedRecord> records(kWatchedKeys);
   TestDb db;

@@ -41,6 +41,8 @@ function(add_test_folder folder)
 endfunction()
 
 add_test_folder(engine)
+find_package(nlohmann_json CONFIG REQUIRED)
+target_link_libraries(updraft-engine-test PRIVATE nlohmann_json::nlohmann_json)
 add_test_folder(concurrent)
 add_test_folder(unit)
 set_source_files_properties(unit/layering_test.cc

@@ -33,8 +33,9 @@ using GetResult = absl::StatusOr<std::optional<std::string>>;
 // Ordered maps from byte strings to byte strings, one for each family. A call without a Family
 // works on the default one. Safe from any number of threads, but not across a fork.
 //
-// After a failed write to either disk, reads go on and every write returns that error until the
-// database is reopened. A write that returned such an error may or may not be there after that.
+// When a disk is full or fails, reads go on, and calls that write return its error. Each of them
+// first tries again, so work resumes with the first one after the fault has passed. A write that
+// returned such an error is not visible, but may be after the database is reopened.
 class DB {
  public:
   // Opens the database, or creates it. Both directories stay locked until it is closed.

@@ -35,14 +35,33 @@ absl::Status Committer::Commit(std::span<const std::string_view> batches, bool s
   UPDRAFT_CHECK(is_well_formed);
   committed_bytes_.Add(bytes);
 
-  // Overwrites of long keys fill the log sooner than the memtables.
-  const uint64_t limit_bytes = parts_.budget.memtable_bytes();
-  if (parts_.memtables.IsFull(limit_bytes) || parts_.log.file_bytes() >= limit_bytes) {
+  if (IsFull()) {
     // These writes have succeeded. A failure to seal is latched for the next.
     parts_.throttle.WaitForFlush(parts_.flusher).IgnoreError();
     SealLocked().IgnoreError();
   }
   return absl::OkStatus();
+}
+
+// The lock keeps writes out until all is well, although the health says so earlier.
+absl::Status Committer::Resume(absl::FunctionRef<absl::Status()> restart) {
+  if (parts_.health.status().ok()) return absl::OkStatus();
+  const std::lock_guard lock(mutex_);
+  if (!parts_.health.TryAgain()) return parts_.health.status();
+  const absl::Status restarted = parts_.health.Note(restart());
+  parts_.flusher.Wake();  // Even after an error, which those who wait for it must learn of.
+  UPDRAFT_RETURN_IF_ERROR(restarted);
+  UPDRAFT_RETURN_IF_ERROR(parts_.flusher.WaitForSealed());
+  if (failed_log_ != parts_.log.number() && !IsFull()) return absl::OkStatus();
+  // What a failed log holds is unknown, so nothing is written until it is no longer needed.
+  UPDRAFT_RETURN_IF_ERROR(SwitchLog());
+  return parts_.flusher.WaitForSealed();
+}
+
+// Overwrites of long keys fill the log sooner than the memtables.
+bool Committer::IsFull() const {
+  const uint64_t limit_bytes = parts_.budget.memtable_bytes();
+  return parts_.memtables.IsFull(limit_bytes) || parts_.log.file_bytes() >= limit_bytes;
 }
 
 absl::Status Committer::Sync() {
@@ -70,6 +89,10 @@ absl::Status Committer::SealLocked() {
   UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
   if (parts_.memtables.empty()) return absl::OkStatus();
   UPDRAFT_RETURN_IF_ERROR(parts_.flusher.WaitForSealed());
+  return SwitchLog();
+}
+
+absl::Status Committer::SwitchLog() {
   // If no new log can be made, the current one is still whole.
   UPDRAFT_RETURN_IF_ERROR(parts_.health.Note(parts_.log.Start(parts_.log.number() + 1)));
   parts_.flusher.FlushSealed(parts_.memtables.Seal(parts_.budget.memtable_bytes()),
@@ -78,13 +101,16 @@ absl::Status Committer::SealLocked() {
 }
 
 absl::Status Committer::NoteLogResult(absl::Status status) {
-  log_failed_ = log_failed_ || !status.ok();
+  if (!status.ok()) failed_log_ = parts_.log.number();
   return parts_.health.Note(std::move(status));
 }
 
 absl::Status Committer::Close() {
   const std::lock_guard lock(mutex_);
-  if (log_failed_) return absl::FailedPreconditionError("the log had failed, and was not synced");
+  const uint64_t oldest_in_use = parts_.log.number() - (parts_.flusher.HasSealed() ? 1 : 0);
+  if (failed_log_ >= oldest_in_use) {
+    return absl::FailedPreconditionError("the log had failed, and was not synced");
+  }
   return parts_.log.Close(parts_.views.last_sequence() + 1);
 }
 

@@ -1,6 +1,8 @@
 #ifndef UPDRAFT_ENGINE_COMMITTER_H_
 #define UPDRAFT_ENGINE_COMMITTER_H_
 
+#include <absl/functional/function_ref.h>
+
 #include "engine/commit_queue.h"
 #include "engine/flusher.h"
 #include "engine/write_throttle.h"
@@ -28,6 +30,10 @@ class Committer {
     return queue_.Submit(operations, sync);
   }
 
+  // After a failure, tries to get the database going again. `restart` must see to the manifest and
+  // the trees. Returns whether it takes writes.
+  absl::Status Resume(absl::FunctionRef<absl::Status()> restart);
+
   // Of the writes that have returned. Unlike a write, it is not held back by the throttle.
   absl::Status Sync();
 
@@ -44,13 +50,15 @@ class Committer {
 
  private:
   absl::Status Commit(std::span<const std::string_view> batches, bool sync);
+  bool IsFull() const;
   absl::Status SealLocked();
+  absl::Status SwitchLog();
   absl::Status NoteLogResult(absl::Status status);
 
   const Parts parts_;
   base::Counter committed_bytes_;
-  std::mutex mutex_;  // For the log, the memtables and the members below.
-  bool log_failed_ = false;
+  std::mutex mutex_;         // For the log, the memtables and the members below.
+  uint64_t failed_log_ = 0;  // The number of the last one that did.
   CommitQueue queue_;
 };
 

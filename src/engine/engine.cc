@@ -5,7 +5,6 @@
 #include "engine/checkpoint.h"
 #include "engine/log_replay.h"
 #include "engine/range_size.h"
-#include "tier/full_compaction.h"
 
 namespace updraft::engine {
 namespace {
@@ -78,7 +77,7 @@ Engine::Engine(const Options& options, const tier::Sizing& sizing, Runtime runti
       throttle_(budget_, *runtime_.clock, health_, logger_),
       committer_(
           {log_, views_, memtables_, flusher_, throttle_, health_, budget_, *runtime_.clock}),
-      reader_(budget_, [this] { flusher_.WakeForPromotion(); }) {
+      reader_(budget_, [this] { flusher_.Wake(); }) {
   storage_.store->QueueSlowDeletions([this] { slow_deleter_.Wake(); });
   views_.Publish(storage_.log_position.last_sequence);
   std::vector<StoredFamily> stored_families = std::exchange(storage_.families, {});
@@ -154,8 +153,12 @@ void Engine::LogOpening(const Options& options) {
   }
 }
 
+absl::Status Engine::Resume() {
+  return committer_.Resume([this] { return families_.Resume(); });
+}
+
 absl::Status Engine::Write(const WriteBatch& batch, const WriteOptions& options) {
-  UPDRAFT_RETURN_IF_ERROR(health_.status());
+  UPDRAFT_RETURN_IF_ERROR(Resume());
   UPDRAFT_RETURN_IF_ERROR(CheckBatch(batch, token_, views_));
   return committer_.Write(BatchAccess::Operations(batch), options.sync);
 }
@@ -208,7 +211,7 @@ absl::StatusOr<std::optional<KeyLocation>> Engine::Locate(Family family, std::st
 // The family is listed last, so that no write can name it before it has a memtable.
 absl::StatusOr<Family> Engine::CreateFamily(std::string_view name, const FamilyOptions& options) {
   const std::lock_guard lock(settings_mutex_);
-  UPDRAFT_RETURN_IF_ERROR(health_.status());
+  UPDRAFT_RETURN_IF_ERROR(Resume());
   UPDRAFT_ASSIGN_OR_RETURN(FamilySet::Member family, families_.Create(name, options));
   const lsm::TreeId id = family->entry.id;
   committer_.AddFamily(id, budget_.memtable_bytes() / (families_.All().size() + 1));
@@ -237,6 +240,7 @@ absl::Status Engine::DropFamily(Family family) {
   if (id == kDefaultFamilyId) {
     return absl::InvalidArgumentError("the default family cannot be dropped");
   }
+  UPDRAFT_RETURN_IF_ERROR(Resume());
   // The drop is durable, so the writes before it must be too.
   UPDRAFT_RETURN_IF_ERROR(committer_.Sync());
   const std::lock_guard lock(settings_mutex_);
@@ -249,6 +253,7 @@ absl::Status Engine::DropFamily(Family family) {
 }
 
 absl::Status Engine::Flush() {
+  UPDRAFT_RETURN_IF_ERROR(Resume());
   // A caller that flushes every write must not outrun compaction either.
   UPDRAFT_RETURN_IF_ERROR(throttle_.WaitWhileStopped());
   UPDRAFT_RETURN_IF_ERROR(committer_.Seal());
@@ -257,19 +262,14 @@ absl::Status Engine::Flush() {
 
 absl::Status Engine::CompactAll() {
   UPDRAFT_RETURN_IF_ERROR(Flush());
-  for (const FamilySet::Member& family : families_.All()) {
-    // The error is the database's too, unless the family has been dropped.
-    tier::CompactAll(*family->tree, *family->policy).IgnoreError();
-    UPDRAFT_RETURN_IF_ERROR(health_.status());
-  }
-  return absl::OkStatus();
+  return families_.CompactAll();
 }
 
 // Each part makes work for those after it. Only a pinned family makes work for RALT, by growing.
 absl::Status Engine::WaitForIdle() {
   if (read_only_ && !health_.closed()) return absl::OkStatus();
-  absl::Status status;
-  for (int pass = 0; pass < 2; ++pass) {
+  absl::Status status = Resume();
+  for (int pass = 0; pass < 2 && status.ok(); ++pass) {
     if (hot_set_ != nullptr) hot_set_->ralt.WaitForIdle();
     flusher_.WaitForIdle();
     status = families_.WaitForIdle();
@@ -289,7 +289,7 @@ absl::Status Engine::Checkpoint(const std::filesystem::path& fast_dir,
 
 absl::Status Engine::SetFastBytes(uint64_t fast_bytes) {
   const std::lock_guard lock(settings_mutex_);
-  UPDRAFT_RETURN_IF_ERROR(health_.status());
+  UPDRAFT_RETURN_IF_ERROR(Resume());
   if (hot_set_ == nullptr) {
     return absl::FailedPreconditionError("the database has one tier, and so no fast budget");
   }

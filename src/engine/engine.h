@@ -54,6 +54,8 @@ class Engine {
   Engine(const Options& options, const tier::Sizing& sizing, Runtime runtime, Storage storage);
 
   std::unique_ptr<tier::HotSet> NewHotSet(const Options& options, const tier::Sizing& sizing);
+  // Whether it takes writes, after trying to get over any failure.
+  absl::Status Resume();
   absl::Status Recover();
   absl::Status FlushRecovered();
   absl::Status StartLog();

@@ -1,5 +1,7 @@
 #include "engine/family_set.h"
 
+#include "tier/full_compaction.h"
+
 namespace updraft::engine {
 namespace {
 
@@ -9,6 +11,12 @@ uint64_t FileBytesOf(const std::vector<lsm::Run>& runs) {
     bytes += lsm::FileBytes(run.tables);
   }
   return bytes;
+}
+
+// A tree that was halted for a drop has nothing to report. Otherwise the database has closed, which
+// its health will tell.
+absl::Status UnlessHalted(const absl::Status& status) {
+  return status == base::ClosedError() ? absl::OkStatus() : status;
 }
 
 void AddTotals(const lsm::Version::Totals& totals, TierStats& tier) {
@@ -115,8 +123,11 @@ absl::Status FamilySet::Drop(const FamilyTree& family) {
   {
     const std::unique_lock frozen = Freeze();
     family.tree->Halt();
-    UPDRAFT_RETURN_IF_ERROR(
-        parts_.health.Note(parts_.manifest->Record(lsm::ManifestEdit().DropTree(id))));
+    const absl::Status recorded = parts_.manifest->Record(lsm::ManifestEdit().DropTree(id));
+    if (!recorded.ok()) {
+      family.tree->UndoHalt();
+      return parts_.health.Note(recorded);
+    }
     const std::lock_guard lock(mutex_);
     members_.erase(id);
   }
@@ -159,14 +170,29 @@ void FamilySet::ScheduleCompactions() const {
   }
 }
 
+absl::Status FamilySet::Resume() const {
+  // The trees come first, or a promotion could meet an old failure and latch it again.
+  for (const Member& family : All()) {
+    family->tree->Resume();
+  }
+  parts_.store->RetryDeletions();
+  return parts_.manifest->Settle();
+}
+
+absl::Status FamilySet::CompactAll() const {
+  for (const Member& family : All()) {
+    UPDRAFT_RETURN_IF_ERROR(UnlessHalted(tier::CompactAll(*family->tree, *family->policy)));
+  }
+  return parts_.health.status();
+}
+
 // One family's work can make work for another, so it ends with a pass in which none was done.
 absl::Status FamilySet::WaitForIdle() const {
   while (true) {
     const uint64_t count = compaction_count_.value();
     const std::vector<Member> all = All();
     for (const Member& family : all) {
-      // The error is the database's too, unless the family has been dropped.
-      family->tree->WaitForIdle().IgnoreError();
+      UPDRAFT_RETURN_IF_ERROR(UnlessHalted(family->tree->WaitForIdle()));
     }
     UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
     if (all.size() == 1 || count == compaction_count_.value()) return absl::OkStatus();

@@ -61,6 +61,9 @@ class FamilySet {
   std::unique_lock<std::mutex> Freeze() { return std::unique_lock(freeze_mutex_); }
 
   void ScheduleCompactions() const;
+  // After a failure, makes the manifest whole and lets the trees work again.
+  absl::Status Resume() const;
+  absl::Status CompactAll() const;
   absl::Status WaitForIdle() const;
   // Must come before destruction.
   void Stop();

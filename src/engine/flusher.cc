@@ -77,7 +77,8 @@ void Flusher::Work() {
   if (pending_) {
     const Pending& pending = *pending_;
     lock.unlock();
-    const bool flushed = parts_.health.Note(FlushPending(pending)).ok();
+    const bool flushed =
+        parts_.health.status().ok() && parts_.health.Note(FlushPending(pending)).ok();
     lock.lock();
     if (flushed) {
       pending_.reset();
@@ -86,11 +87,10 @@ void Flusher::Work() {
     progress_.notify_all();
   }
   lock.unlock();
-  parts_.health.Note(PromoteIfDue()).IgnoreError();
+  if (parts_.health.status().ok()) parts_.health.Note(PromoteIfDue()).IgnoreError();
 }
 
 absl::Status Flusher::FlushPending(const Pending& pending) {
-  UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
   // The log that the manifest names must exist, so that a missing log is known to be a loss.
   UPDRAFT_RETURN_IF_ERROR(parts_.log.SyncDirectory());
   UPDRAFT_RETURN_IF_ERROR(FlushNow(pending.sealed, pending.first_needed_log));
@@ -113,7 +113,6 @@ absl::Status Flusher::FlushNow(const SealedMemtables& sealed, uint64_t first_nee
   record.SetLogPosition({first_needed_log, sealed.last_sequence}).AddWriteTimes(sealed.write_times);
   record.SetNextNumber(parts_.store.next_number());
   for (const auto& [family, edit] : edits) {
-    lsm::Tree::KeepFiles(edit);
     record.ChangeTree(family->entry.id, edit);
   }
   UPDRAFT_RETURN_IF_ERROR(parts_.manifest->Record(record));
@@ -130,7 +129,6 @@ absl::Status Flusher::PromoteIfDue() {
   if (parts_.hot_set == nullptr || !tier::IsPromotionFlushDue(*parts_.hot_set)) {
     return absl::OkStatus();
   }
-  UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
   // The next hot read from the slow tier asks again.
   if (parts_.budget.pressure().value > kMaxPressureForPromotion) return absl::OkStatus();
 

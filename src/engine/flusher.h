@@ -39,7 +39,8 @@ class Flusher {
   absl::Status WaitForSealed();
   bool HasSealed() const;
 
-  void WakeForPromotion() { job_.Wake(); }
+  // To promote, or to try a failed flush again.
+  void Wake() { job_.Wake(); }
   void WaitForIdle() { job_.WaitForIdle(); }
   // The database must be marked as closed first.
   void Stop();

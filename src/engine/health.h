@@ -18,10 +18,11 @@ class Health {
   absl::Status status() const {
     if (writable_.load()) return absl::OkStatus();
     if (closed()) return base::ClosedError();
-    return read_only_ ? absl::FailedPreconditionError("the database is open read-only") : failure();
+    if (read_only_) return absl::FailedPreconditionError("the database is open read-only");
+    return failure();
   }
 
-  // The first failure, even after closing.
+  // The failure that stops writes, even after closing.
   absl::Status failure() const {
     const std::lock_guard lock(mutex_);
     return failure_;
@@ -29,7 +30,7 @@ class Health {
 
   bool closed() const { return closed_.load(); }
 
-  // Latches `status` if it is the first error before closing, and returns it.
+  // Latches `status` if it is an error and writes were going on, and returns it.
   absl::Status Note(absl::Status status) {
     if (status.ok()) return status;
     const std::lock_guard lock(mutex_);
@@ -40,7 +41,17 @@ class Health {
     return status;
   }
 
+  // Forgets the failure and returns true, unless there is none or trying again cannot help.
+  bool TryAgain() {
+    const std::lock_guard lock(mutex_);
+    if (failure_.ok() || absl::IsDataLoss(failure_) || closed()) return false;
+    failure_ = absl::OkStatus();
+    writable_.store(true);
+    return true;
+  }
+
   void Close() {
+    const std::lock_guard lock(mutex_);
     closed_.store(true);
     writable_.store(false);
   }

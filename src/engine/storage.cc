@@ -117,7 +117,7 @@ class Opener {
     state_.identity.slow_directory = slow_.path.native();
     state_.identity.fast_bytes = sizing_.fast_bytes;
     if (sizing_.tiered && !state_.identity.slow_claimed) UPDRAFT_RETURN_IF_ERROR(ClaimSlow());
-    const absl::Status written = WriteManifest();
+    absl::Status written = WriteManifest();
     if (!absl::IsResourceExhausted(written)) return written;
     DeleteHeat();  // It may free the space.
     return WriteManifest();

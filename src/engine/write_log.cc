@@ -10,9 +10,11 @@ base::RecordFileId LogFileId(const std::filesystem::path& directory, uint64_t nu
 }
 
 absl::Status WriteLog::Start(uint64_t number) {
-  UPDRAFT_ASSIGN_OR_RETURN(
-      std::unique_ptr<base::RecordWriter> next,
-      base::RecordWriter::Create(*volume_.file_system, LogFileId(volume_.directory, number)));
+  const base::RecordFileId id = LogFileId(volume_.directory, number);
+  if (std::exchange(start_failed_, true)) volume_.file_system->DeleteFile(id.path).IgnoreError();
+  UPDRAFT_ASSIGN_OR_RETURN(std::unique_ptr<base::RecordWriter> next,
+                           base::RecordWriter::Create(*volume_.file_system, id));
+  start_failed_ = false;
   const std::lock_guard lock(previous_mutex_);
   UPDRAFT_CHECK(previous_ == nullptr);
   previous_ = std::exchange(current_, std::move(next));

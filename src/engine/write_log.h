@@ -20,7 +20,7 @@ inline constexpr std::string_view kLogSuffix = "log";
 base::RecordFileId LogFileId(const std::filesystem::path& directory, uint64_t number);
 
 // SyncDirectory and DeleteBefore are safe from any thread. The other calls must not overlap, and
-// after Append or Sync has failed there must be no more.
+// after Append or Sync has failed there must be no more until the file has been deleted.
 class WriteLog {
  public:
   explicit WriteLog(lsm::Volume volume) : volume_(std::move(volume)) {}
@@ -52,6 +52,7 @@ class WriteLog {
   uint64_t number_ = 0;
   std::unique_ptr<base::RecordWriter> current_;
   bool name_is_durable_ = false;
+  bool start_failed_ = false;  // It may have left a file.
   std::vector<std::string_view> parts_;
   base::Counter bytes_written_;
 

@@ -22,12 +22,12 @@ uint64_t Micros(std::chrono::nanoseconds duration) {
 absl::Status WriteThrottle::Admit(uint64_t bytes) {
   unpaid_bytes_ += static_cast<double>(bytes);
   while (true) {
-    UPDRAFT_RETURN_IF_ERROR(health_.status());
+    absl::Status health = health_.status();
     const tier::WritePressure pressure = budget_.pressure();
-    NoteStop(pressure);
-    if (pressure.value <= 0) {
-      unpaid_bytes_ = 0;
-      return absl::OkStatus();
+    if (health.ok()) NoteStop(pressure);
+    if (!health.ok() || pressure.value <= 0) {
+      unpaid_bytes_ = 0;  // Later writes do not pay for refused ones either.
+      return health;
     }
     if (pressure.value < 1) {
       const double bytes_per_nap = BytesPerNap(pressure.value);

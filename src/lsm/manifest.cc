@@ -50,7 +50,12 @@ absl::StatusOr<std::unique_ptr<Manifest>> Manifest::Write(std::shared_ptr<FileSy
 
 absl::Status Manifest::Record(const ManifestEdit& edit) {
   const std::lock_guard lock(mutex_);
-  return RecordLocked(edit.payload());
+  return RecordLocked(edit);
+}
+
+absl::Status Manifest::Settle() {
+  const std::lock_guard lock(mutex_);
+  return is_in_doubt_ ? StartFile() : absl::OkStatus();
 }
 
 ManifestState Manifest::Header() const {
@@ -61,17 +66,24 @@ ManifestState Manifest::Header() const {
 
 absl::Status Manifest::Reserve(uint64_t table_number) {
   const std::lock_guard lock(mutex_);
-  if (table_number < state_.next_table_number) return failure_;
-  return RecordLocked(
-      ManifestEdit().SetNextNumber(table_number + kNumbersPerReservation).payload());
+  if (table_number < state_.next_table_number) return absl::OkStatus();
+  return RecordLocked(ManifestEdit().SetNextNumber(table_number + kNumbersPerReservation));
 }
 
-absl::Status Manifest::RecordLocked(std::string_view payload) {
-  UPDRAFT_RETURN_IF_ERROR(failure_);
-  const bool fits_state = ApplyPayload(payload, state_);
+absl::Status Manifest::RecordLocked(const ManifestEdit& edit) {
+  if (is_in_doubt_ || writer_->file_bytes() >= rollover_bytes_)
+    UPDRAFT_RETURN_IF_ERROR(StartFile());
+  for (const std::shared_ptr<TableFile>& file : edit.new_files()) {
+    file->set_obsolete(false);
+  }
+  if (absl::Status status = Append(edit.payload()); !status.ok()) {
+    is_in_doubt_ = true;
+    doubtful_files_ = edit.new_files();
+    return status;
+  }
+  const bool fits_state = ApplyPayload(edit.payload(), state_);
   UPDRAFT_CHECK(fits_state);
-  failure_ = writer_->file_bytes() < rollover_bytes_ ? Append(payload) : StartFile();
-  return failure_;
+  return absl::OkStatus();
 }
 
 absl::Status Manifest::Append(std::string_view payload) {
@@ -80,6 +92,7 @@ absl::Status Manifest::Append(std::string_view payload) {
 }
 
 absl::Status Manifest::StartFile() {
+  is_in_doubt_ = true;
   const std::filesystem::path unfinished = directory_ / kUnfinishedManifestName;
   const absl::Status deleted = file_system_->DeleteFile(unfinished);
   if (!absl::IsNotFound(deleted)) UPDRAFT_RETURN_IF_ERROR(deleted);
@@ -88,7 +101,12 @@ absl::Status Manifest::StartFile() {
   UPDRAFT_RETURN_IF_ERROR(Append(ManifestEdit::OfWhole(state_).payload()));
   rollover_bytes_ = 2 * writer_->file_bytes() + kMinEditBytesPerFile;
   UPDRAFT_RETURN_IF_ERROR(file_system_->Rename(unfinished, directory_ / kManifestName));
-  return file_system_->SyncDirectory(directory_);
+  UPDRAFT_RETURN_IF_ERROR(file_system_->SyncDirectory(directory_));
+  is_in_doubt_ = false;
+  for (const std::shared_ptr<TableFile>& file : std::exchange(doubtful_files_, {})) {
+    file->set_obsolete(true);
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace updraft::lsm

@@ -24,8 +24,10 @@ class Manifest {
                                                          std::filesystem::path directory,
                                                          ManifestState state);
 
-  // After a failure the edit may or may not be durable, and every later call fails too.
+  // After a failure the file may or may not hold the edit, so the edit's new tables are kept. The
+  // next call, or Settle, first writes a fresh file without it, and then lets them go.
   absl::Status Record(const ManifestEdit& edit);
+  absl::Status Settle();
 
   // Durably notes that a table with this number may come to exist. A slow table whose number was
   // never reserved shows that the manifest is older than the slow directory.
@@ -38,7 +40,7 @@ class Manifest {
   Manifest(std::shared_ptr<FileSystem> file_system, std::filesystem::path directory,
            ManifestState state);
 
-  absl::Status RecordLocked(std::string_view payload);
+  absl::Status RecordLocked(const ManifestEdit& edit);
   absl::Status StartFile();
   absl::Status Append(std::string_view payload);
 
@@ -48,7 +50,8 @@ class Manifest {
   ManifestState state_;
   std::unique_ptr<base::RecordWriter> writer_;
   uint64_t rollover_bytes_ = 0;
-  absl::Status failure_;
+  bool is_in_doubt_ = false;  // Whether the file may differ from the state, or be torn.
+  std::vector<std::shared_ptr<TableFile>> doubtful_files_;
 };
 
 }  // namespace updraft::lsm

@@ -189,6 +189,7 @@ ManifestEdit& ManifestEdit::ChangeTree(TreeId tree, const Edit& edit) {
   for (const Run& run : edit.added) {
     for (const Table& table : run.tables) {
       AddTable({tree, run.place, table.facts(), table.smallest, table.largest});
+      if (table.file->obsolete()) new_files_.push_back(table.file);
     }
   }
   for (const Sequence sequence : edit.retired_deletions) {

@@ -81,6 +81,8 @@ class ManifestEdit {
   ManifestEdit& ChangeTree(TreeId tree, const Edit& edit);
 
   std::string_view payload() const { return payload_; }
+  // Those that it adds, and that no version has taken yet.
+  const std::vector<std::shared_ptr<TableFile>>& new_files() const { return new_files_; }
 
  private:
   void AddNumbers(std::initializer_list<uint64_t> numbers);
@@ -88,6 +90,7 @@ class ManifestEdit {
   void AddDeletion(TreeId tree, Sequence sequence, const KeyRange& range);
 
   std::string payload_;
+  std::vector<std::shared_ptr<TableFile>> new_files_;
 };
 
 // False if the payload is malformed or does not fit the state, which is then of no use.

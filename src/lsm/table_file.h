@@ -41,6 +41,7 @@ class TableFile {
 
   // The file of an obsolete table is deleted when its last owner lets go.
   void set_obsolete(bool obsolete) { obsolete_.store(obsolete); }
+  bool obsolete() const { return obsolete_.load(); }
 
   // `status`, with the file's path in front.
   absl::Status Blame(const absl::Status& status) const;

@@ -47,8 +47,23 @@ void TableStore::DeleteQueued() {
   }
 }
 
-void TableStore::DeleteNow(const TableFacts& table) const {
-  volume(table.device).file_system->DeleteFile(PathOf(table)).IgnoreError();
+void TableStore::DeleteNow(const TableFacts& table) {
+  constexpr size_t kMostRemembered = 1024;
+  const absl::Status status = volume(table.device).file_system->DeleteFile(PathOf(table));
+  if (status.ok() || absl::IsNotFound(status)) return;
+  const std::lock_guard queue_lock(queue_mutex_);
+  if (undeleted_.size() < kMostRemembered) undeleted_.push_back(table);
+}
+
+void TableStore::RetryDeletions() {
+  std::vector<TableFacts> tables;
+  {
+    const std::lock_guard queue_lock(queue_mutex_);
+    tables.swap(undeleted_);
+  }
+  for (const TableFacts& table : tables) {
+    Delete(table);
+  }
 }
 
 absl::Status TableStore::SyncDirectory(Device device) {

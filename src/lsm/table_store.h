@@ -66,8 +66,9 @@ class TableStore {
   std::filesystem::path PathOf(const TableFacts& table) const;
   absl::StatusOr<std::unique_ptr<WritableFile>> Create(const TableFacts& table);
   absl::StatusOr<std::unique_ptr<ReadableFile>> Open(const TableFacts& table);
-  // A failure is ignored: the file is an orphan, which the next open of the database deletes.
+  // After a failure the file is an orphan, for RetryDeletions or the next open of the database.
   void Delete(const TableFacts& table);
+  void RetryDeletions();
   absl::Status SyncDirectory(Device device);
 
   // A table's last owner may be a reader, which must not wait for the slow device. After this call,
@@ -87,7 +88,7 @@ class TableStore {
   Traffic& traffic(Device device) { return traffic_[IndexOf(device)]; }
 
  private:
-  void DeleteNow(const TableFacts& table) const;
+  void DeleteNow(const TableFacts& table);
 
   const Config config_;
   const std::shared_ptr<Caches> caches_;
@@ -96,6 +97,7 @@ class TableStore {
   std::function<void()> wake_deleter_;
   std::mutex queue_mutex_;
   std::vector<TableFacts> queued_;  // At most the tables that exist.
+  std::vector<TableFacts> undeleted_;
   std::shared_mutex close_mutex_;
   bool closed_ = false;
 };

@@ -77,8 +77,6 @@ absl::StatusOr<Edit> Tree::WriteRun(std::unique_ptr<Cursor> input, CompactionRul
   return edit;
 }
 
-void Tree::KeepFiles(const Edit& edit) { MarkObsolete(edit.added, false); }
-
 void Tree::AddRecordedRun(const Edit& edit) {
   const std::lock_guard lock(install_mutex_);
   Publish(edit, current()->Apply(edit));
@@ -201,7 +199,6 @@ absl::Status Tree::Install(const Edit& edit) {
   if (stopping_) return base::ClosedError();
   previous = current();
   const std::shared_ptr<const Version> next = previous->Apply(edit);
-  KeepFiles(edit);
   if (parts_.manifest != nullptr) {
     ManifestEdit record;
     record.SetNextNumber(parts_.store->next_number()).ChangeTree(parts_.id, edit);
@@ -213,7 +210,7 @@ absl::Status Tree::Install(const Edit& edit) {
 
 void Tree::Publish(const Edit& edit, const std::shared_ptr<const Version>& next) {
   MarkObsolete(edit.removed, true);
-  KeepFiles(edit);  // Those that were moved or clipped.
+  MarkObsolete(edit.added, false);  // Second, as a moved or clipped table is in both.
   {
     const std::lock_guard version_lock(version_mutex_);
     version_ = next;
@@ -250,6 +247,17 @@ void Tree::DropTables() {
 void Tree::Halt() {
   const std::scoped_lock lock(install_mutex_, work_mutex_);
   stopping_ = true;
+}
+
+void Tree::UndoHalt() {
+  Stop();
+  stopping_ = false;
+}
+
+void Tree::Resume() {
+  const std::lock_guard lock(work_mutex_);
+  failure_ = absl::OkStatus();
+  ScheduleLocked();
 }
 
 void Tree::Destroy() {

@@ -60,11 +60,9 @@ class Tree {
   absl::Status AddRun(std::unique_ptr<Cursor> input, CompactionRule& rule);
 
   // The same in two halves, for a caller that adds to several trees with one manifest record. In
-  // between, it calls KeepFiles and then records the edit. Afterwards it schedules compactions.
+  // between, it records the edit. Afterwards it schedules compactions.
   absl::StatusOr<Edit> WriteRun(std::unique_ptr<Cursor> input, CompactionRule& rule);
   void AddRecordedRun(const Edit& edit);
-  // If a record fails, the manifest may list either the old tables or the new, so both must stay.
-  static void KeepFiles(const Edit& edit);
 
   // Runs the compaction that `pick` gives, on the caller's thread and ahead of those that the
   // policy would pick. While it conflicts with a running one, `pick` is asked again later. Returns
@@ -77,8 +75,9 @@ class Tree {
   void ScheduleCompactions();
   absl::Status WaitForIdle();
 
-  // The first error of a flush or compaction. Nothing more is written after one.
+  // The first error of a flush or compaction. Nothing more is written after one, until Resume.
   absl::Status failure() const;
+  void Resume();
   // Drops every table and forgets a failure, unless a compaction is running. It must not overlap
   // with AddRun, and the tree must have no manifest.
   void Clear();
@@ -87,6 +86,8 @@ class Tree {
   void Halt();
   // Halts, and waits for the compactions that this cancels.
   void Stop();
+  // Stops, and then takes work again.
+  void UndoHalt();
   // Stops, and deletes each table once its readers are done. The manifest must not list them.
   void Destroy();
 

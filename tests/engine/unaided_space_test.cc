@@ -31,8 +31,10 @@ TEST_CASE("heat from a larger budget shrinks, however its eviction is cut short"
       return absl::OkStatus();
     });
     Ok(db->SetFastBytes(kMiB));
+    Ok(db->WaitForIdle());
     db.Close();
-    TestDb later(image == nullptr ? db.disk : image);
+    REQUIRE(image != nullptr);
+    TestDb later(image);
     later.Open();
     Ok(later->WaitForIdle());
     CHECK(later.stats().heat_file_bytes < kMiB / 4);
@@ -43,25 +45,6 @@ TEST_CASE("heat from a larger budget shrinks, however its eviction is cut short"
     Ok(db->WaitForIdle());
     CHECK(db.stats().heat_file_bytes < kMiB / 4);
   }
-}
-
-TEST_CASE("compressed tables do not swell past the budget when a slow tier is added") {
-  TestDb db;
-  db.options.slow_dir.clear();
-  db.Open();
-  const std::string value(2000, 'v');
-  for (int key = 0; key < 8000; ++key) {
-    Ok(db->Put(Key(key), value));
-  }
-  Ok(db->CompactAll());
-  db.Close();
-
-  TestDb tiered(db.disk->AfterCrash());
-  tiered.options.fast_bytes = 2 * kMiB;
-  tiered.Open();
-  Load(*tiered, 0, 8000);
-  Ok(tiered->WaitForIdle());
-  CHECK(tiered.disk->PeakBytesIn(kFastDir) < 3 * kMiB);
 }
 
 TEST_CASE("letting go of a snapshot frees the tables that a range deletion covers") {

@@ -70,9 +70,19 @@ TEST_CASE_METHOD(Shell, "a write that the disk refuses is a failure") {
   Output("updraft put db a 1");
   CHECK(Run("ulimit -f 200; updraft put db b --value-file lines") == 3);
   CHECK_THAT(err, Contains("File too large"));
-  CHECK(Run("ulimit -f 200; updraft load db lines") == 3);
-  CHECK_THAT(err, Contains("File too large") && Contains("may not be durable"));
   CHECK(Output("updraft get db a") == "1");
+
+  // The log outgrows the limit. What it held still fits a table, and so becomes durable.
+  CHECK(Run("ulimit -f 200; updraft load part lines") == 3);
+  const std::string report = err;
+  const int count = std::stoi(Output("updraft scan part | wc -l"));
+  CHECK_THAT(report,
+             Contains("File too large") &&
+                 Contains(fmt::format("loaded {0} records into part, up to line {0},", count)));
+
+  // No table fits this one.
+  CHECK(Run("ulimit -f 2; echo a,1 | updraft load none --no-header") == 3);
+  CHECK_THAT(err, Contains("File too large") && Contains("may not be durable"));
 }
 
 }  // namespace

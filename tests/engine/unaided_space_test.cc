@@ -21,6 +21,9 @@ TEST_CASE("heat from a larger budget shrinks, however its eviction is cut short"
     if (count % 100 == 0) Ok(db->WaitForIdle());
   }
   Ok(db->WaitForIdle());
+  // This eviction empties RALT's level 0, which would otherwise prompt the next by itself.
+  Ok(db->SetFastBytes(63 * kMiB));
+  Ok(db->WaitForIdle());
   REQUIRE(db.stats().heat_file_bytes > kMiB);
 
   std::shared_ptr<MemoryFileSystem> image;

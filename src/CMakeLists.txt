@@ -4,7 +4,7 @@ find_path(UPDRAFT_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 # Each folder is one layer of the library, and includes only the layers before it.
 add_library(updraft STATIC)
 add_library(updraft::updraft ALIAS updraft)
-foreach(layer base hotring lsm ralt tier engine c)
+foreach(layer base hotring lsm ralt tier engine repair c)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
   target_sources(updraft PRIVATE ${sources})
 endforeach()

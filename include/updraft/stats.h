@@ -70,7 +70,12 @@ struct Stats {
 
   TierStats fast;
   TierStats slow;
-  uint64_t fast_budget_bytes = 0;     // 0 with one tier.
+  uint64_t fast_budget_bytes = 0;  // 0 with one tier.
+  // What counts against the budget: all files, and room for the log and the manifest to grow.
+  uint64_t fast_used_bytes = 0;
+  // Tables of fast levels that are on the slow tier until there is room, and how many have been.
+  uint64_t spilled_bytes = 0;
+  uint64_t spills = 0;
   std::vector<LevelStats> levels;     // Those that hold a table, from the top down.
   std::vector<FamilyStats> families;  // The default one, then the others as they were created.
 

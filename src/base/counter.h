@@ -10,6 +10,10 @@ namespace updraft::base {
 class Counter {
  public:
   void Add(uint64_t amount = 1) { value_.fetch_add(amount, std::memory_order_relaxed); }
+  // Returns the sum.
+  uint64_t AddAndGet(uint64_t amount) {
+    return value_.fetch_add(amount, std::memory_order_relaxed) + amount;
+  }
   uint64_t value() const { return value_.load(std::memory_order_relaxed); }
 
  private:

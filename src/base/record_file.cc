@@ -11,8 +11,6 @@ namespace updraft::base {
 namespace {
 
 constexpr size_t kMagicBytes = 8;
-constexpr size_t kFileHeaderBytes = kMagicBytes + 4 + 4;
-constexpr size_t kRecordHeaderBytes = 4 + 4 + 4 + 8;
 constexpr size_t kReadAheadBytes = size_t{256} << 10;
 constexpr size_t kKeptBufferBytes = size_t{256} << 10;
 
@@ -98,20 +96,47 @@ absl::Status RecordReader::ReadFileHeader() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::optional<std::string_view>> RecordReader::Next() {
-  if (offset_ == file_bytes_) return std::nullopt;
-  UPDRAFT_ASSIGN_OR_RETURN(const std::optional<Header> header, HeaderAt(offset_));
-  const uint64_t payload_offset = offset_ + kRecordHeaderBytes;
-  if (header && header->payload_bytes <= file_bytes_ - payload_offset) {
-    UPDRAFT_ASSIGN_OR_RETURN(const std::string_view payload,
-                             Bytes(payload_offset, header->payload_bytes));
-    if (Checksum(payload, PlaceSeed(id_.number, offset_)) == header->payload_checksum) {
-      offset_ = payload_offset + payload.size();
-      return payload;
+absl::StatusOr<uint64_t> RecordReader::Salvage(FileSystem& file_system, const RecordFileId& id,
+                                               uint64_t file_bytes, const Visit& visit) {
+  UPDRAFT_ASSIGN_OR_RETURN(auto file, file_system.OpenFile(id.path, IoMode::kBuffered));
+  RecordReader reader(std::move(file), id, file_bytes);
+  const absl::Status header = reader.ReadFileHeader();
+  if (!absl::IsDataLoss(header)) UPDRAFT_RETURN_IF_ERROR(header);
+
+  uint64_t skipped_bytes = 0;
+  for (uint64_t offset = kFileHeaderBytes; offset < file_bytes;) {
+    UPDRAFT_ASSIGN_OR_RETURN(const auto payload, reader.PayloadAt(offset));
+    if (payload) {
+      offset += kRecordHeaderBytes + payload->size();
+      visit(*payload);
+    } else {
+      ++offset;
+      ++skipped_bytes;
     }
   }
-  UPDRAFT_RETURN_IF_ERROR(GiveUpAtDamage());
-  return std::nullopt;
+  return skipped_bytes;
+}
+
+absl::StatusOr<std::optional<std::string_view>> RecordReader::Next() {
+  if (offset_ == file_bytes_) return std::nullopt;
+  UPDRAFT_ASSIGN_OR_RETURN(const std::optional<std::string_view> payload, PayloadAt(offset_));
+  if (payload) {
+    offset_ += kRecordHeaderBytes + payload->size();
+  } else {
+    UPDRAFT_RETURN_IF_ERROR(GiveUpAtDamage());
+  }
+  return payload;
+}
+
+absl::StatusOr<std::optional<std::string_view>> RecordReader::PayloadAt(uint64_t offset) {
+  UPDRAFT_ASSIGN_OR_RETURN(const std::optional<Header> header, HeaderAt(offset));
+  const uint64_t payload_offset = offset + kRecordHeaderBytes;
+  if (!header || header->payload_bytes > file_bytes_ - payload_offset) return std::nullopt;
+  UPDRAFT_ASSIGN_OR_RETURN(const std::string_view payload,
+                           Bytes(payload_offset, header->payload_bytes));
+  const uint32_t checksum = Checksum(payload, PlaceSeed(id_.number, offset));
+  if (checksum != header->payload_checksum) return std::nullopt;
+  return payload;
 }
 
 absl::StatusOr<std::optional<RecordReader::Header>> RecordReader::HeaderAt(uint64_t offset) {

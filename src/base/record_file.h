@@ -15,6 +15,7 @@
 
 #include <updraft/file_system.h>
 
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -24,6 +25,9 @@ namespace updraft::base {
 
 // Shared by every kind of file, and raised when any of them changes.
 inline constexpr uint32_t kFormatVersion = 1;
+
+inline constexpr size_t kFileHeaderBytes = 8 + 4 + 4;
+inline constexpr size_t kRecordHeaderBytes = 4 + 4 + 4 + 8;
 
 // The refusal of a file whose version is not kFormatVersion.
 absl::Status UnknownFormatError(const std::filesystem::path& path, uint32_t version);
@@ -67,6 +71,12 @@ class RecordReader {
   static absl::StatusOr<RecordReader> Open(FileSystem& file_system, const RecordFileId& id,
                                            uint64_t file_bytes);
 
+  // Calls `visit` with each record that is whole, however damaged the file is, and returns the
+  // bytes that are in none.
+  using Visit = std::function<void(std::string_view payload)>;
+  static absl::StatusOr<uint64_t> Salvage(FileSystem& file_system, const RecordFileId& id,
+                                          uint64_t file_bytes, const Visit& visit);
+
   // The next payload, good until the next call. Nothing at the end of the file or at a torn tail.
   // DataLoss if synced bytes are damaged.
   absl::StatusOr<std::optional<std::string_view>> Next();
@@ -84,6 +94,7 @@ class RecordReader {
 
   absl::Status ReadFileHeader();
   absl::StatusOr<std::optional<Header>> HeaderAt(uint64_t offset);
+  absl::StatusOr<std::optional<std::string_view>> PayloadAt(uint64_t offset);
   absl::Status GiveUpAtDamage();
   // The range must lie within the file.
   absl::StatusOr<std::string_view> Bytes(uint64_t offset, size_t count);

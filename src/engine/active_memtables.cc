@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/batch_format.h"
+#include "lsm/tombstones.h"
 
 namespace updraft::engine {
 namespace {
@@ -11,12 +12,15 @@ namespace {
 constexpr uint64_t kMaxOvershoot = 16;
 constexpr uint64_t kLeastExpectedBytes = uint64_t{4} << 10;
 
+// However little an early flush writes, it takes several syncs, and brings the next sweep nearer.
+constexpr uint64_t kMemtablesPerFlushCost = 4;
+constexpr uint64_t kLeastStepsPerFlush = 4 * lsm::kWastedStepsPerLot;
+
 void AddTo(lsm::Memtable& memtable, const Operation& operation, lsm::Sequence sequence) {
   if (operation.kind == Operation::Kind::kDeleteRange) {
     memtable.AddDeletion({{std::string(operation.key), std::string(operation.argument)}, sequence});
   } else {
-    const auto kind = static_cast<lsm::Kind>(operation.kind);
-    memtable.Add(lsm::Record{operation.key, operation.argument, sequence, kind});
+    memtable.Add(operation.ToRecord(sequence));
   }
 }
 
@@ -38,25 +42,24 @@ void ActiveMemtables::Renew(lsm::TreeId family, Slot& slot, uint64_t expected_by
       family, [&slot](ReadView& view) { view.sealed = std::exchange(view.active, slot.memtable); });
 }
 
-bool ActiveMemtables::Apply(std::span<const std::string_view> batches, uint64_t wall_millis) {
+void ActiveMemtables::Apply(std::span<const std::string_view> batches, uint64_t wall_millis) {
   lsm::Sequence sequence = views_.last_sequence();
   for (const std::string_view batch : batches) {
     for (base::Decoder decoder(batch); !decoder.done();) {
       const std::optional<Operation> operation = ReadOperation(decoder);
-      if (!operation) return false;
+      UPDRAFT_CHECK(operation.has_value());
       ++sequence;
       const auto slot = slots_.find(operation->family);
-      const bool is_empty_range =
-          operation->kind == Operation::Kind::kDeleteRange && operation->argument <= operation->key;
-      if (slot == slots_.end() || is_empty_range) continue;
+      if (slot == slots_.end() || operation->is_empty_range()) continue;
       if (slot->second.memtable->empty()) in_use_.push_back(&slot->second);
       AddTo(*slot->second.memtable, *operation, sequence);
+      if (operation->kind == Operation::Kind::kDelete) ++deletion_count_;
     }
   }
-  if (sequence == views_.last_sequence()) return true;
+  if (sequence == views_.last_sequence()) return;
   write_times_.Add({sequence, wall_millis});
   views_.Publish(sequence);
-  return true;
+  caches_.YieldMemory();
 }
 
 bool ActiveMemtables::IsFull(uint64_t limit_bytes) const {
@@ -67,6 +70,15 @@ bool ActiveMemtables::IsFull(uint64_t limit_bytes) const {
     total += bytes;
   }
   return total >= limit_bytes;
+}
+
+bool ActiveMemtables::IsLittered(uint64_t deletions, uint64_t limit_bytes) const {
+  uint64_t steps = 0;
+  for (const Slot* slot : in_use_) {
+    steps += slot->memtable->wasted_steps().value();
+  }
+  const uint64_t flush_steps = kMemtablesPerFlushCost * limit_bytes / lsm::kBytesPerWastedStep;
+  return deletion_count_ >= deletions || steps >= std::max(flush_steps, kLeastStepsPerFlush);
 }
 
 SealedMemtables ActiveMemtables::Seal(uint64_t limit_bytes) {
@@ -80,7 +92,7 @@ SealedMemtables ActiveMemtables::Seal(uint64_t limit_bytes) {
     Renew(family, slot, std::clamp(bytes, limit_bytes / slots_.size(), limit_bytes));
   }
   in_use_.clear();
-  caches_.blocks.Trim();
+  deletion_count_ = 0;
   return sealed;
 }
 

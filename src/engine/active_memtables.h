@@ -26,11 +26,14 @@ class ActiveMemtables {
   void RemoveFamily(lsm::TreeId family);
 
   // Adds the operations after the views' last sequence, and lets readers see them. Those of a
-  // family that is gone only use up their numbers. False if one is malformed.
-  bool Apply(std::span<const std::string_view> batches, uint64_t wall_millis);
+  // family that is gone only use up their numbers. They must be well formed.
+  void Apply(std::span<const std::string_view> batches, uint64_t wall_millis);
 
   bool empty() const { return write_times_.marks().empty(); }
   bool IsFull(uint64_t limit_bytes) const;
+  // Whether they hold that many deletions, or iterators have lost more time in them than a flush
+  // would take.
+  bool IsLittered(uint64_t deletions, uint64_t limit_bytes) const;
 
   // Publishes those in use as sealed. The ones before must have been flushed.
   SealedMemtables Seal(uint64_t limit_bytes);
@@ -48,6 +51,7 @@ class ActiveMemtables {
   std::map<lsm::TreeId, Slot> slots_;
   std::vector<const Slot*> in_use_;  // Those that are not empty.
   lsm::WriteTimes write_times_;
+  uint64_t deletion_count_ = 0;
 };
 
 }  // namespace updraft::engine

@@ -20,6 +20,12 @@ struct Operation {
   // The first three are those of lsm::Kind.
   enum class Kind : uint8_t { kDelete = 0, kPut = 1, kMerge = 2, kDeleteRange = 3 };
 
+  bool is_empty_range() const { return kind == Kind::kDeleteRange && argument <= key; }
+  // Of any kind but the last.
+  lsm::Record ToRecord(lsm::Sequence sequence) const {
+    return {key, argument, sequence, static_cast<lsm::Kind>(kind)};
+  }
+
   Kind kind = Kind::kPut;
   lsm::TreeId family = kDefaultFamilyId;
   std::string_view key;

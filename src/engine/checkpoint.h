@@ -12,8 +12,7 @@ struct CheckpointSource {
   const Health& health;
 };
 
-// Makes a database with an id of its own from what the source holds in tables. Its manifest comes
-// last, so an unfinished one never opens. After an error, the files that it made are deleted.
+// Makes a NewDatabase from what the source holds in tables.
 absl::Status WriteCheckpoint(const CheckpointSource& source, const std::filesystem::path& fast_dir,
                              const std::filesystem::path& slow_dir);
 

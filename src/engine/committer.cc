@@ -5,13 +5,14 @@
 namespace updraft::engine {
 namespace {
 
+constexpr uint64_t kGroupsPerMemtable = 8;
 constexpr uint64_t kMaxGroupBytes = uint64_t{256} << 10;
 
 }  // namespace
 
 Committer::Committer(const Parts& parts)
     : parts_(parts),
-      queue_(std::min(parts.budget.memtable_bytes() / 8, kMaxGroupBytes),
+      queue_(std::min(parts.budget.memtable_bytes() / kGroupsPerMemtable, kMaxGroupBytes),
              [this](std::span<const std::string_view> batches, bool sync) {
                return Commit(batches, sync);
              }) {}
@@ -27,18 +28,20 @@ absl::Status Committer::Commit(std::span<const std::string_view> batches, bool s
   UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
   const uint64_t wall_millis = parts_.clock.WallMillis();
   if (bytes > 0) {
+    UPDRAFT_RETURN_IF_ERROR(MakeRoomInLog(bytes));
     const lsm::Sequence first_sequence = parts_.views.last_sequence() + 1;
     UPDRAFT_RETURN_IF_ERROR(NoteLogResult(parts_.log.Append(first_sequence, wall_millis, batches)));
   }
   if (sync) UPDRAFT_RETURN_IF_ERROR(NoteLogResult(parts_.log.Sync()));
-  const bool is_well_formed = parts_.memtables.Apply(batches, wall_millis);
-  UPDRAFT_CHECK(is_well_formed);
+  parts_.memtables.Apply(batches, wall_millis);
   committed_bytes_.Add(bytes);
 
   if (IsFull()) {
     // These writes have succeeded. A failure to seal is latched for the next.
     parts_.throttle.WaitForFlush(parts_.flusher).IgnoreError();
-    SealLocked().IgnoreError();
+    // If that flush has stopped writes, there is no room for another, and the next write seals.
+    const bool can_wait = bytes <= parts_.budget.memtable_bytes() / kGroupsPerMemtable;
+    if (!can_wait || parts_.budget.pressure().value < 1) SealLocked().IgnoreError();
   }
   return absl::OkStatus();
 }
@@ -61,7 +64,9 @@ absl::Status Committer::Resume(absl::FunctionRef<absl::Status()> restart) {
 // Overwrites of long keys fill the log sooner than the memtables.
 bool Committer::IsFull() const {
   const uint64_t limit_bytes = parts_.budget.memtable_bytes();
-  return parts_.memtables.IsFull(limit_bytes) || parts_.log.file_bytes() >= limit_bytes;
+  return parts_.memtables.IsFull(limit_bytes) ||
+         parts_.memtables.IsLittered(parts_.budget.deletions_per_flush(), limit_bytes) ||
+         parts_.log.file_bytes() >= limit_bytes;
 }
 
 absl::Status Committer::Sync() {
@@ -92,9 +97,22 @@ absl::Status Committer::SealLocked() {
   return SwitchLog();
 }
 
-absl::Status Committer::SwitchLog() {
+void Committer::SealIfFull() {
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock.owns_lock() || parts_.flusher.HasSealed() || parts_.budget.pressure().value > 0) return;
+  if (IsFull()) SealLocked().IgnoreError();
+}
+
+absl::Status Committer::MakeRoomInLog(uint64_t bytes) {
+  if (!IsFull() && parts_.log.MakeRoom(bytes)) return absl::OkStatus();
+  UPDRAFT_RETURN_IF_ERROR(parts_.throttle.WaitForFlush(parts_.flusher));
+  return SwitchLog(bytes);
+}
+
+absl::Status Committer::SwitchLog(uint64_t batch_bytes) {
   // If no new log can be made, the current one is still whole.
-  UPDRAFT_RETURN_IF_ERROR(parts_.health.Note(parts_.log.Start(parts_.log.number() + 1)));
+  const uint64_t bytes = std::max(batch_bytes, parts_.budget.memtable_bytes());
+  UPDRAFT_RETURN_IF_ERROR(parts_.health.Note(parts_.log.Start(parts_.log.number() + 1, bytes)));
   parts_.flusher.FlushSealed(parts_.memtables.Seal(parts_.budget.memtable_bytes()),
                              parts_.log.number());
   return absl::OkStatus();
@@ -107,6 +125,7 @@ absl::Status Committer::NoteLogResult(absl::Status status) {
 
 absl::Status Committer::Close() {
   const std::lock_guard lock(mutex_);
+  if (!parts_.log.is_started()) return absl::OkStatus();
   const uint64_t oldest_in_use = parts_.log.number() - (parts_.flusher.HasSealed() ? 1 : 0);
   if (failed_log_ >= oldest_in_use) {
     return absl::FailedPreconditionError("the log had failed, and was not synced");

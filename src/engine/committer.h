@@ -43,6 +43,10 @@ class Committer {
   // Hands the active memtables, unless they are empty, to the flusher.
   absl::Status Seal();
 
+  // The same if they are full, but it waits for nothing. For when reads, not writes, have made them
+  // so.
+  void SealIfFull();
+
   // Waits for the write under way, and syncs the log. The database must be marked as closed first.
   absl::Status Close();
 
@@ -52,7 +56,8 @@ class Committer {
   absl::Status Commit(std::span<const std::string_view> batches, bool sync);
   bool IsFull() const;
   absl::Status SealLocked();
-  absl::Status SwitchLog();
+  absl::Status MakeRoomInLog(uint64_t bytes);
+  absl::Status SwitchLog(uint64_t batch_bytes = 0);
   absl::Status NoteLogResult(absl::Status status);
 
   const Parts parts_;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "base/aligned_buffer.h"
 #include "base/file_names.h"
 #include "engine/write_log.h"
@@ -23,6 +25,21 @@ void AddIfNumbered(const FileInfo& file, std::string_view suffix, Inventory::Num
 
 }  // namespace
 
+// A log whose start failed can leave an empty file of the same number on the other tier.
+std::vector<LogFile> LogsOf(const Inventory& fast, const Inventory& slow) {
+  std::vector<LogFile> logs;
+  logs.reserve(fast.logs.size() + slow.logs.size());
+  for (const auto& [number, bytes] : fast.logs) {
+    logs.push_back({number, lsm::Device::kFast, bytes});
+  }
+  for (const auto& [number, bytes] : slow.logs) {
+    logs.push_back({number, lsm::Device::kSlow, bytes});
+  }
+  std::stable_sort(logs.begin(), logs.end(),
+                   [](const LogFile& a, const LogFile& b) { return a.number < b.number; });
+  return logs;
+}
+
 std::string NewDatabaseId() {
   return fmt::format("{:016x}{:016x}", base::RandomSeed(), base::RandomSeed());
 }
@@ -40,6 +57,7 @@ absl::StatusOr<Inventory> Directory::TakeInventory() const {
   Inventory inventory{.exists = true, .file_count = files->size()};
   for (const FileInfo& file : *files) {
     if (file.name == lsm::kManifestName) inventory.manifest_bytes = file.bytes;
+    inventory.total_bytes += file.bytes;
     if (file.name == kOwnerName) inventory.owner_bytes = file.bytes;
     AddIfNumbered(file, kTableSuffix, inventory.tables);
     AddIfNumbered(file, kLogSuffix, inventory.logs);

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "base/status.h"
+#include "engine/write_log.h"
 
 namespace updraft::engine {
 
@@ -24,8 +25,13 @@ struct Inventory {
   Numbered tables;
   Numbered logs;
   Numbered heat_tables;
-  size_t file_count = 0;  // With other people's.
+  // With other people's:
+  size_t file_count = 0;
+  uint64_t total_bytes = 0;
 };
+
+// Of both tiers, by number.
+std::vector<LogFile> LogsOf(const Inventory& fast, const Inventory& slow);
 
 std::string NewDatabaseId();
 

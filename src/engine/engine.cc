@@ -40,10 +40,7 @@ void AddTraffic(lsm::TableStore& store, Device device, uint64_t other_bytes, uin
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const Options& options, Runtime runtime) {
   UPDRAFT_ASSIGN_OR_RETURN(const Options checked, CheckOptions(options));
-  const tier::Sizing sizing =
-      checked.slow_dir.empty()
-          ? tier::Sizing::ForOneTier(checked.memory_bytes)
-          : tier::Sizing::ForTwoTiers(checked.memory_bytes, checked.fast_bytes);
+  const tier::Sizing sizing = tier::Sizing::For(checked);
   UPDRAFT_ASSIGN_OR_RETURN(Storage storage, OpenStorage(checked, sizing));
   if (runtime.scheduler == nullptr) {
     UPDRAFT_ASSIGN_OR_RETURN(runtime.scheduler, NewScheduler(sizing));
@@ -66,18 +63,22 @@ Engine::Engine(const Options& options, const tier::Sizing& sizing, Runtime runti
                     [this] { storage_.store->DeleteQueued(); }),
       health_(logger_, read_only_),
       hot_set_(sizing.tiered ? NewHotSet(options, sizing) : nullptr),
-      budget_(sizing, hot_set_.get()),
+      budget_(sizing, hot_set_.get(), storage_.store->fast_space()),
       families_({storage_.store, storage_.manifest.get(), *runtime_.scheduler, *runtime_.clock,
                  logger_, health_, views_, *snapshots_, hot_set_.get(), budget_}),
       memtables_(views_, storage_.store->caches()),
-      log_(storage_.store->volume(Device::kFast)),
+      log_(*storage_.store, storage_.manifest.get()),
       flusher_({families_, views_, log_, storage_.manifest.get(), *storage_.store, budget_,
                 hot_set_.get(), health_, logger_},
                *runtime_.scheduler),
       throttle_(budget_, *runtime_.clock, health_, logger_),
       committer_(
           {log_, views_, memtables_, flusher_, throttle_, health_, budget_, *runtime_.clock}),
-      reader_(budget_, [this] { flusher_.Wake(); }) {
+      reader_(budget_, [this] { flusher_.Wake(); }),
+      wall_remover_(*runtime_.scheduler, Device::kFast, lsm::Priority::kBookkeeping, [this] {
+        committer_.SealIfFull();
+        families_.ScheduleCompactions();
+      }) {
   storage_.store->QueueSlowDeletions([this] { slow_deleter_.Wake(); });
   views_.Publish(storage_.log_position.last_sequence);
   std::vector<StoredFamily> stored_families = std::exchange(storage_.families, {});
@@ -103,15 +104,17 @@ std::unique_ptr<tier::HotSet> Engine::NewHotSet(const Options& options,
 
 // A read-only opening keeps in its memtables what a writer would flush.
 absl::Status Engine::Recover() {
-  const auto flush_if_full = [this] {
+  const auto apply = [this](const LogRecord& record) {
+    memtables_.Apply({&record.operations, 1}, record.wall_millis);
     return memtables_.IsFull(budget_.memtable_bytes()) ? FlushRecovered() : absl::OkStatus();
   };
   UPDRAFT_ASSIGN_OR_RETURN(
-      torn_log_bytes_,
-      ReplayLogs({storage_.store->volume(Device::kFast), storage_.logs,
-                  storage_.log_position.first_needed_log, views_, memtables_, flush_if_full}));
+      torn_log_bytes_, ReplayLogs({*storage_.store, storage_.logs, storage_.log_position, apply}));
   UPDRAFT_RETURN_IF_ERROR(FlushRecovered());
-  if (!read_only_) UPDRAFT_RETURN_IF_ERROR(StartLog());
+  if (!read_only_) {
+    UPDRAFT_RETURN_IF_ERROR(StartLog());
+    wall_alarm_->SetListener([this] { wall_remover_.Wake(); });
+  }
   budget_.Resize(budget_.sizing());
   families_.ScheduleCompactions();
   return absl::OkStatus();
@@ -124,16 +127,14 @@ absl::Status Engine::FlushRecovered() {
 }
 
 absl::Status Engine::StartLog() {
-  UPDRAFT_RETURN_IF_ERROR(
-      log_.Start(storage_.logs.empty() ? 1 : storage_.logs.rbegin()->first + 1));
+  const uint64_t number = storage_.logs.empty() ? 1 : storage_.logs.back().number + 1;
+  UPDRAFT_RETURN_IF_ERROR(log_.Start(number, budget_.memtable_bytes()));
   UPDRAFT_RETURN_IF_ERROR(log_.SyncDirectory());
   UPDRAFT_RETURN_IF_ERROR(storage_.manifest->Record(
       lsm::ManifestEdit().SetLogPosition({log_.number(), views_.last_sequence()})));
-  const lsm::Volume& volume = storage_.store->volume(Device::kFast);
-  for (const auto& [number, bytes] : storage_.logs) {
-    volume.file_system->DeleteFile(LogFileId(volume.directory, number).path).IgnoreError();
+  for (const LogFile& log : storage_.logs) {
+    log_.Delete(log);
   }
-  has_log_ = true;
   return absl::OkStatus();
 }
 
@@ -194,7 +195,7 @@ std::vector<GetResult> Engine::MultiGet(Family family, std::span<const std::stri
 std::unique_ptr<VisibleRecords> Engine::Scan(Family family, const ReadOptions& options) const {
   const uint64_t memory_bytes = storage_.store->caches().budget->limit_bytes();
   return std::make_unique<VisibleRecords>(Pin(family, options.snapshot), options,
-                                          memory_bytes / kMemoryPerReadaheadByte);
+                                          memory_bytes / kMemoryPerReadaheadByte, wall_alarm_);
 }
 
 absl::StatusOr<RangeSize> Engine::ApproximateSize(Family family, std::string_view begin,
@@ -271,6 +272,7 @@ absl::Status Engine::WaitForIdle() {
   absl::Status status = Resume();
   for (int pass = 0; pass < 2 && status.ok(); ++pass) {
     if (hot_set_ != nullptr) hot_set_->ralt.WaitForIdle();
+    wall_remover_.WaitForIdle();
     flusher_.WaitForIdle();
     status = families_.WaitForIdle();
   }
@@ -316,6 +318,8 @@ absl::Status Engine::Close() {
   const std::lock_guard lock(close_mutex_);
   if (close_result_) return *close_result_;
   health_.Close();
+  wall_alarm_->SetListener(nullptr);
+  wall_remover_.Stop();
   families_.Stop();
   flusher_.Stop();
   // A change of settings that is under way may have waited for those two. No other will begin.
@@ -323,7 +327,7 @@ absl::Status Engine::Close() {
   families_.Stop();
   if (hot_set_ != nullptr) hot_set_->ralt.Close();
   close_result_ = health_.failure();
-  if (has_log_) close_result_->Update(committer_.Close());
+  close_result_->Update(committer_.Close());
   slow_deleter_.Stop();
   storage_.store->Close();
   storage_.locks.clear();
@@ -332,20 +336,24 @@ absl::Status Engine::Close() {
 
 Stats Engine::GetStats() const {
   Stats stats{.fast_budget_bytes = budget_.sizing().fast_bytes,
+              .fast_used_bytes = storage_.store->fast_space().used_bytes(),
+              .spilled_bytes = budget_.spilled_bytes(),
+              .spills = storage_.store->spills().value(),
               .user_bytes_written = committer_.committed_bytes(),
               .flushes = flusher_.flush_count(),
               .torn_log_bytes = torn_log_bytes_};
   reader_.AddTo(stats);
   families_.AddTo(stats);
   throttle_.AddTo(stats);
-  uint64_t other_fast_bytes = log_.bytes_written();
+  uint64_t other_fast_bytes = log_.bytes_written(Device::kFast);
   if (hot_set_ != nullptr) {
     hot_set_->AddTo(stats);
     other_fast_bytes += hot_set_->ralt.bytes_written();
   }
   AddTraffic(*storage_.store, Device::kFast, other_fast_bytes, stats.user_bytes_written,
              stats.fast);
-  AddTraffic(*storage_.store, Device::kSlow, 0, stats.user_bytes_written, stats.slow);
+  AddTraffic(*storage_.store, Device::kSlow, log_.bytes_written(Device::kSlow),
+             stats.user_bytes_written, stats.slow);
   const lsm::Caches& caches = storage_.store->caches();
   stats.memory_bytes = caches.budget->charged_bytes() + caches.blocks.memory_bytes();
   return stats;

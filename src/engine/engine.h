@@ -84,8 +84,9 @@ class Engine {
   Committer committer_;
   PointReader reader_;
 
+  lsm::SerialJob wall_remover_;
+  const std::shared_ptr<base::Alarm> wall_alarm_ = std::make_shared<base::Alarm>();
   uint64_t torn_log_bytes_ = 0;
-  bool has_log_ = false;
   std::mutex settings_mutex_;  // Held to create or drop a family, and to resize.
   std::mutex close_mutex_;
   std::optional<absl::Status> close_result_;

@@ -10,6 +10,11 @@
 namespace updraft::engine {
 namespace {
 
+bool IsFamilyName(std::string_view name) {
+  return !name.empty() && name.size() <= kMaxFamilyNameBytes &&
+         std::all_of(name.begin(), name.end(), base::IsPrintable);
+}
+
 absl::Status Update(FamilyEntry& stored, FamilyEntry wanted) {
   if (wanted.operator_name.empty()) wanted.operator_name = stored.operator_name;
   if (!stored.operator_name.empty() && stored.operator_name != wanted.operator_name) {
@@ -58,8 +63,7 @@ absl::Status TooManyFamiliesError() {
 
 absl::StatusOr<FamilyEntry> NewFamilyEntry(lsm::TreeId id, std::string_view name,
                                            const FamilyOptions& options) {
-  if (name.empty() || name.size() > kMaxFamilyNameBytes ||
-      !std::all_of(name.begin(), name.end(), base::IsPrintable)) {
+  if (!IsFamilyName(name)) {
     return absl::InvalidArgumentError(
         fmt::format("a family's name must be 1 to {} printable ASCII characters, not \"{}\"",
                     kMaxFamilyNameBytes, base::Printable(name.substr(0, kMaxFamilyNameBytes))));
@@ -78,19 +82,26 @@ absl::StatusOr<FamilyEntry> NewFamilyEntry(lsm::TreeId id, std::string_view name
   return entry;
 }
 
+std::optional<FamilyEntry> ParseFamily(lsm::TreeId id, std::string_view description) {
+  base::Decoder decoder(description);
+  FamilyEntry family{.id = id, .name = std::string(decoder.String())};
+  const uint64_t placement = decoder.Varint();
+  family.operator_name = decoder.String();
+  if (!decoder.ok() || placement > static_cast<uint64_t>(Placement::kSlow) ||
+      !IsFamilyName(family.name)) {
+    return std::nullopt;
+  }
+  family.options = {.merge_operator = FindBuiltInOperator(family.operator_name),
+                    .placement = static_cast<Placement>(placement)};
+  return family;
+}
+
 absl::StatusOr<std::vector<FamilyEntry>> StoredFamilies(const lsm::ManifestState& state) {
   std::vector<FamilyEntry> families;
   for (const auto& [id, tree] : state.trees) {
-    base::Decoder decoder(tree.description);
-    FamilyEntry family{.id = id, .name = std::string(decoder.String())};
-    const uint64_t placement = decoder.Varint();
-    family.operator_name = decoder.String();
-    if (!decoder.ok() || placement > static_cast<uint64_t>(Placement::kSlow)) {
-      return absl::DataLossError("the manifest holds a malformed family");
-    }
-    family.options = {.merge_operator = FindBuiltInOperator(family.operator_name),
-                      .placement = static_cast<Placement>(placement)};
-    families.push_back(std::move(family));
+    std::optional<FamilyEntry> family = ParseFamily(id, tree.description);
+    if (!family) return absl::DataLossError("the manifest holds a malformed family");
+    families.push_back(*std::move(family));
   }
   return families;
 }

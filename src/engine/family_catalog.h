@@ -24,6 +24,9 @@ struct FamilyEntry {
 absl::StatusOr<FamilyEntry> NewFamilyEntry(lsm::TreeId id, std::string_view name,
                                            const FamilyOptions& options);
 
+// Nothing if the description is malformed.
+std::optional<FamilyEntry> ParseFamily(lsm::TreeId id, std::string_view description);
+
 // The stored families, in order of their ids, with the options that they remember.
 absl::StatusOr<std::vector<FamilyEntry>> StoredFamilies(const lsm::ManifestState& state);
 

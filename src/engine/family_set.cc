@@ -31,6 +31,9 @@ FamilySet::FamilySet(Parts parts)
       rescheduler_(parts_.scheduler, lsm::Device::kFast, lsm::Priority::kBookkeeping,
                    [this] { ScheduleCompactions(); }) {
   parts_.snapshots.SetWatcher([this] { rescheduler_.Wake(); });
+  parts_.store->fast_space().freed().SetListener([this] {
+    if (parts_.budget.spilled_bytes() > 0) rescheduler_.Wake();
+  });
 }
 
 FamilySet::Member FamilySet::Open(StoredFamily stored) {
@@ -48,7 +51,8 @@ FamilySet::Member FamilySet::Open(StoredFamily stored) {
     return {{view->active, view->sealed}, view->version, sequence};
   };
   family->state = std::make_shared<tier::FamilyState>(
-      id, family->entry.options, !family->entry.operator_name.empty(), present, std::move(heat));
+      id, family->entry.Description(), family->entry.options, !family->entry.operator_name.empty(),
+      present, std::move(heat));
   family->policy = std::make_unique<tier::FamilyPolicy>(
       *family->state, parts_.budget, [this] { return parts_.snapshots.Sequences(); },
       tier::FilterSupport{parts_.manifest, parts_.clock, parts_.logger});
@@ -81,7 +85,9 @@ void FamilySet::NoteVersion(const FamilyTree& family,
     if (version->flushed_sequence() != view.version->flushed_sequence()) view.sealed = nullptr;
     view.version = version;
   });
-  parts_.snapshots.WatchOlderThan(version->deletions().newest_sequence());
+  parts_.snapshots.WatchOlderThan(version->OfAll().deletions > 0
+                                      ? parts_.views.last_sequence()
+                                      : version->deletions().newest_sequence());
   parts_.budget.Report(*family.state, *version);
 }
 
@@ -201,6 +207,7 @@ absl::Status FamilySet::WaitForIdle() const {
 
 void FamilySet::Stop() {
   parts_.snapshots.SetWatcher(nullptr);
+  parts_.store->fast_space().freed().SetListener(nullptr);
   const std::vector<Member> all = All();
   for (const Member& family : all) {
     family->tree->Halt();

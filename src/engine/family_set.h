@@ -80,7 +80,7 @@ class FamilySet {
   base::Counter compaction_count_;
   mutable std::mutex mutex_;
   std::map<lsm::TreeId, Member> members_;
-  lsm::SerialJob rescheduler_;  // For when a snapshot stops holding back range deletions.
+  lsm::SerialJob rescheduler_;  // For when a snapshot goes, or room comes free.
 };
 
 }  // namespace updraft::engine

@@ -51,7 +51,7 @@ absl::Status Flusher::WaitForSealed() {
   const uint64_t goal = flush_count_ + (pending_ ? 1 : 0);
   while (flush_count_ < goal) {
     UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
-    progress_.wait(lock);
+    scheduler_.Wait(progress_, lock);
   }
   return absl::OkStatus();
 }
@@ -94,7 +94,7 @@ absl::Status Flusher::FlushPending(const Pending& pending) {
   // The log that the manifest names must exist, so that a missing log is known to be a loss.
   UPDRAFT_RETURN_IF_ERROR(parts_.log.SyncDirectory());
   UPDRAFT_RETURN_IF_ERROR(FlushNow(pending.sealed, pending.first_needed_log));
-  parts_.log.DeleteBefore(pending.first_needed_log);
+  parts_.log.DeletePrevious();
   return absl::OkStatus();
 }
 
@@ -131,6 +131,7 @@ absl::Status Flusher::PromoteIfDue() {
   }
   // The next hot read from the slow tier asks again.
   if (parts_.budget.pressure().value > kMaxPressureForPromotion) return absl::OkStatus();
+  if (parts_.budget.room_bytes() < 2 * parts_.budget.memtable_bytes()) return absl::OkStatus();
 
   const std::unique_lock frozen = parts_.families.Freeze();
   const FamilySet::Member family = WithLargestCache(parts_.families);

@@ -26,6 +26,7 @@ class Flusher {
 
   Flusher(const Parts& parts, lsm::Scheduler& scheduler)
       : parts_(parts),
+        scheduler_(scheduler),
         job_(scheduler, lsm::Device::kFast, lsm::Priority::kFlush, [this] { Work(); }) {}
 
   // Writes the memtables to tables and records them at one stroke, on the caller's thread. Only for
@@ -58,6 +59,7 @@ class Flusher {
   absl::Status PromoteIfDue();
 
   const Parts parts_;
+  lsm::Scheduler& scheduler_;
   mutable std::mutex mutex_;
   std::condition_variable progress_;
   std::optional<Pending> pending_;  // Only the job reads or clears it once it is set.

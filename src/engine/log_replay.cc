@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/coding.h"
+#include "base/status.h"
 #include "engine/write_log.h"
 
 namespace updraft::engine {
@@ -10,21 +11,22 @@ namespace {
 
 class Replayer {
  public:
-  explicit Replayer(const ReplayJob& job) : job_(job) {}
+  explicit Replayer(const ReplayJob& job)
+      : job_(job), next_sequence_(job.position.last_sequence + 1) {}
 
   absl::StatusOr<uint64_t> Run() {
-    const auto first = job_.log_bytes.lower_bound(job_.first_needed_log);
-    for (auto log = first; log != job_.log_bytes.end(); ++log) {
-      UPDRAFT_RETURN_IF_ERROR(ReplayFile(log->first, log->second));
+    for (const LogFile& log : job_.logs) {
+      if (log.number >= job_.position.first_needed_log) UPDRAFT_RETURN_IF_ERROR(ReplayFile(log));
     }
     return torn_bytes_;
   }
 
  private:
-  absl::Status ReplayFile(uint64_t number, uint64_t file_bytes) {
-    const base::RecordFileId id = LogFileId(job_.volume.directory, number);
+  absl::Status ReplayFile(const LogFile& log) {
+    const lsm::Volume& volume = job_.store.volume(log.device);
+    const base::RecordFileId id = LogFileId(volume.directory, log.number);
     UPDRAFT_ASSIGN_OR_RETURN(base::RecordReader reader,
-                             base::RecordReader::Open(*job_.volume.file_system, id, file_bytes));
+                             base::RecordReader::Open(*volume.file_system, id, log.bytes));
     while (true) {
       UPDRAFT_ASSIGN_OR_RETURN(const std::optional<std::string_view> payload, reader.Next());
       if (!payload) break;
@@ -35,33 +37,28 @@ class Replayer {
     if (past_gap_ && reader.was_synced()) {
       return absl::DataLossError(
           fmt::format("synced writes from sequence {} on are missing from the logs before {}",
-                      job_.views.last_sequence() + 1, id.path.native()));
+                      next_sequence_, id.path.native()));
     }
     return absl::OkStatus();
   }
 
   absl::Status ReplayPayload(std::string_view payload, const std::filesystem::path& path) {
-    base::Decoder decoder(payload);
-    const auto first_sequence = decoder.Fixed<lsm::Sequence>();
-    const auto wall_millis = decoder.Fixed<uint64_t>();
-    if (!decoder.ok()) return Malformed(path);
-    if (first_sequence <= job_.views.last_sequence())
-      return absl::OkStatus();  // Already in tables.
-    past_gap_ = past_gap_ || first_sequence > job_.views.last_sequence() + 1;
+    const std::optional<LogRecord> record = ReadLogRecord(payload);
+    if (!record) {
+      return absl::DataLossError(fmt::format("{} holds a malformed batch", path.native()));
+    }
+    if (record->first_sequence < next_sequence_) return absl::OkStatus();  // Already in tables.
+    past_gap_ = past_gap_ || record->first_sequence > next_sequence_;
     if (past_gap_) {
       torn_bytes_ += payload.size();
       return absl::OkStatus();
     }
-    const std::string_view operations = decoder.rest();
-    if (!job_.memtables.Apply({&operations, 1}, wall_millis)) return Malformed(path);
-    return job_.after_each_record();
-  }
-
-  static absl::Status Malformed(const std::filesystem::path& path) {
-    return absl::DataLossError(fmt::format("{} holds a malformed batch", path.native()));
+    next_sequence_ += record->operation_count;
+    return job_.apply(*record);
   }
 
   const ReplayJob& job_;
+  lsm::Sequence next_sequence_;
   uint64_t torn_bytes_ = 0;
   bool past_gap_ = false;
 };

@@ -1,26 +1,28 @@
-#ifndef UPDRAFT_ENGINE_LOG_REPLAY_H_
-#define UPDRAFT_ENGINE_LOG_REPLAY_H_
+#ifndef UPDRAFT_SRC_ENGINE_LOG_REPLAY_H_
+#define UPDRAFT_SRC_ENGINE_LOG_REPLAY_H_
 
-#include <map>
+#include <absl/status/statusor.h>
 
-#include "engine/active_memtables.h"
+#include <cstdint>
+#include <functional>
+#include <span>
+
+#include "engine/write_log.h"
 
 namespace updraft::engine {
 
 struct ReplayJob {
-  lsm::Volume volume;
-  std::map<uint64_t, uint64_t> log_bytes;  // By number, of every log in the directory.
-  uint64_t first_needed_log = 0;
-  const Views& views;
-  ActiveMemtables& memtables;
-  std::function<absl::Status()> after_each_record;  // It may flush the memtables.
+  const lsm::TableStore& store;   // For its volumes.
+  std::span<const LogFile> logs;  // All that there are, by number.
+  lsm::LogPosition position;
+  std::function<absl::Status(const LogRecord&)> apply;
 };
 
-// Applies the longest unbroken run of logged writes after the views' last sequence, and returns the
-// bytes that it gave up as torn. DataLoss if what breaks the run had been synced. It deletes no
-// log, and can be repeated after a crash.
+// Applies the longest unbroken run of logged writes after the position, and returns the bytes that
+// it gave up as torn. DataLoss if what breaks the run had been synced. It deletes no log, and can
+// be repeated after a crash.
 absl::StatusOr<uint64_t> ReplayLogs(const ReplayJob& job);
 
 }  // namespace updraft::engine
 
-#endif  // UPDRAFT_ENGINE_LOG_REPLAY_H_
+#endif  // UPDRAFT_SRC_ENGINE_LOG_REPLAY_H_

@@ -74,6 +74,9 @@ void AddSpace(const Stats& stats, std::vector<Metric>& metrics) {
   metrics.insert(
       metrics.end(),
       {{"fast_budget_bytes", kGauge, "The fast tier's budget", Only(stats.fast_budget_bytes)},
+       {"fast_used_bytes", kGauge, "The part of it that is used", Only(stats.fast_used_bytes)},
+       {"spilled_bytes", kGauge, "Fast tables now on the slow tier", Only(stats.spilled_bytes)},
+       {"spills", kCounter, "Tables that the fast tier had no room for", Only(stats.spills)},
        {"tables", kGauge, "Live tables", ByTier(stats, &TierStats::tables)},
        {"table_bytes", kGauge, "The size of live tables", ByTier(stats, &TierStats::table_bytes)},
        {"level_tables", kGauge, "Tables in each level", ByLevel(stats, &LevelStats::tables)},

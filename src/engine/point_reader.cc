@@ -24,12 +24,11 @@ lsm::Sequence FloorOf(const PinnedView& pinned, std::string_view key) {
   return pinned.view->version->deletions().FloorOf(key, pinned.sequence);
 }
 
-Place PlaceOf(const lsm::KeyLookup::Sighting& sighting, const tier::FamilyState& family) {
+Place PlaceOf(const lsm::KeyLookup::Sighting& sighting) {
   if (sighting.level == lsm::kInMemory) {
     return sighting.is_copy ? Place::kPromotionCache : Place::kMemtable;
   }
-  const bool is_slow = family.heat != nullptr && sighting.level > tier::kLastFastLevel;
-  return is_slow ? Place::kSlowTier : Place::kFastTier;
+  return sighting.device == lsm::Device::kSlow ? Place::kSlowTier : Place::kFastTier;
 }
 
 }  // namespace
@@ -80,8 +79,7 @@ class PointReader::Pass {
     const lsm::KeyLookup::Sighting newest = lookup.first().value_or(lookup.last());
     const std::string_view key = lookup.key().key;
     const std::string_view value = lookup.value().value_or("");
-    const bool left_memtables =
-        !lookup.done() || PlaceOf(lookup.last(), family()) != Place::kMemtable;
+    const bool left_memtables = !lookup.done() || PlaceOf(lookup.last()) != Place::kMemtable;
     const bool pays = (left_memtables || operand_count >= kOperandsWorthFolding) &&
                       value.size() <= kFreeFoldedBytes + kFoldedBytesPerOperand * operand_count;
     if (newest.level != lsm::kInMemory || !pays) return;
@@ -127,11 +125,12 @@ absl::StatusOr<bool> PointReader::Conclude(const Pass& pass, KeyRead& read) {
   tier::FamilyState& family = pass.family();
   const MergeOperator* const merge_operator = family.options.merge_operator.get();
   const std::string_view key = lookup.key().key;
-  const Place place = PlaceOf(lookup.last(), family);
+  const Place place = PlaceOf(lookup.last());
 
   // What the slow tier alone makes of the key is what the promotion cache may hold.
   const size_t above = read.operands_above_slow_tier;
-  const bool can_promote = place == Place::kSlowTier && (above == 0 || merge_operator != nullptr);
+  const bool can_promote =
+      lookup.last().level > tier::kLastFastLevel && (above == 0 || merge_operator != nullptr);
   if (can_promote && pass.leaves_heat()) {
     const tier::SlowRead slow_read{
         operand_count > above ? lookup.operands().SequenceAt(above) : lookup.last().sequence,
@@ -188,7 +187,7 @@ absl::StatusOr<std::optional<KeyLocation>> PointReader::Locate(std::string_view 
   const std::optional<lsm::KeyLookup::Sighting> newest = lookup.first();
   if (!newest || (lookup.operands().empty() && !lookup.value())) return std::nullopt;
 
-  KeyLocation location{PlaceOf(*newest, pass.family()), newest->level, newest->is_copy};
+  KeyLocation location{PlaceOf(*newest), newest->level, newest->is_copy};
   if (pass.family().heat != nullptr) {
     const ralt::Ralt::Reading reading = pass.family().heat->keys.Read(key);
     location.heat = reading.score;

@@ -18,9 +18,10 @@ absl::StatusOr<RangeSize> SizeOfRange(const ReadView& view, std::string_view beg
   for (const std::shared_ptr<const lsm::Run>& run : view.version->runs()) {
     const lsm::KeyRange range{std::string(begin),
                               end ? std::string(*end) : lsm::RangeOf(run->tables).end};
-    UPDRAFT_ASSIGN_OR_RETURN(const uint64_t bytes, run->BytesIn(range));
-    const bool is_fast = run->tables.front().facts().device == lsm::Device::kFast;
-    (is_fast ? size.fast_bytes : size.slow_bytes) += bytes;
+    for (const lsm::Table& table : run->Overlapping(range)) {
+      UPDRAFT_ASSIGN_OR_RETURN(const uint64_t bytes, lsm::BytesIn(table, range));
+      (table.facts().device == lsm::Device::kFast ? size.fast_bytes : size.slow_bytes) += bytes;
+    }
   }
   return size;
 }

@@ -64,6 +64,9 @@ class Opener {
     UPDRAFT_RETURN_IF_ERROR(CheckFilesExist(Device::kSlow));
     UPDRAFT_RETURN_IF_ERROR(CheckUnlistedTablesAreOrphans());
 
+    storage_.logs = LogsOf(fast_files_, slow_files_);
+    UPDRAFT_RETURN_IF_ERROR(CheckLogHeaders());
+    space_->SetLimits(sizing_.SpaceLimits());
     if (!options_.read_only) UPDRAFT_RETURN_IF_ERROR(TakeOver());
     storage_.store = NewStore();
     for (FamilyEntry& family : families) {
@@ -71,9 +74,9 @@ class Opener {
       storage_.families.push_back({std::move(family), std::move(version)});
     }
     if (!options_.read_only) DeleteOrphans();
+    UPDRAFT_RETURN_IF_ERROR(CountFastFiles());
     storage_.database_id = state_.identity.database_id;
     storage_.log_position = state_.log_position;
-    storage_.logs = fast_files_.logs;
     return std::move(storage_);
   }
 
@@ -141,7 +144,7 @@ class Opener {
       return absl::DataLossError(fmt::format("fast_dir {} holds tables or logs, but no {}",
                                              fast_.path.native(), lsm::kManifestName));
     }
-    if (slow_files_.owner_bytes || !slow_files_.tables.empty()) {
+    if (slow_files_.owner_bytes || !slow_files_.tables.empty() || !slow_files_.logs.empty()) {
       return Refusal("slow_dir {} belongs to a database, but fast_dir {} holds none",
                      slow_.path.native(), fast_.path.native());
     }
@@ -203,9 +206,12 @@ class Opener {
       }
     }
     const uint64_t log = state_.log_position.first_needed_log;
-    if (is_fast && log != 0 && !fast_files_.logs.contains(log))
-      return missing(fast_, log, kLogSuffix);
-    return absl::OkStatus();
+    if (log == 0 || fast_files_.logs.contains(log) || slow_files_.logs.contains(log)) {
+      return absl::OkStatus();
+    }
+    const bool belongs_fast = log != state_.last_slow_log;
+    return is_fast == belongs_fast ? missing(is_fast ? fast_ : slow_, log, kLogSuffix)
+                                   : absl::OkStatus();
   }
 
   absl::Status CheckUnlistedTablesAreOrphans() const {
@@ -214,12 +220,54 @@ class Opener {
       return absl::DataLossError(fmt::format("{} is cut short: it ends before any table was made",
                                              (fast_.path / lsm::kManifestName).native()));
     }
-    // The manifest reserves a slow table's number before the file is created.
-    const auto unreserved = slow_files_.tables.lower_bound(state_.next_table_number);
-    if (unreserved == slow_files_.tables.end()) return absl::OkStatus();
+    // The manifest reserves the number of a slow table or log before the file is created.
+    UPDRAFT_RETURN_IF_ERROR(
+        CheckReserved(slow_files_.tables, state_.next_table_number, kTableSuffix));
+    return CheckReserved(slow_files_.logs, state_.last_slow_log + 1, kLogSuffix);
+  }
+
+  absl::Status CheckReserved(const Inventory::Numbered& files, uint64_t first_unreserved,
+                             std::string_view suffix) const {
+    const auto file = files.lower_bound(first_unreserved);
+    if (file == files.end()) return absl::OkStatus();
     return Refusal("{} is newer than the manifest in {}: is that an old copy of fast_dir?",
-                   (slow_.path / base::NumberedName(unreserved->first, kTableSuffix)).native(),
+                   (slow_.path / base::NumberedName(file->first, suffix)).native(),
                    fast_.path.native());
+  }
+
+  // So that a log of a newer format is refused before any file is changed.
+  absl::Status CheckLogHeaders() const {
+    for (const LogFile& log : storage_.logs) {
+      if (log.number < state_.log_position.first_needed_log) continue;
+      const Directory& directory = log.device == Device::kFast ? fast_ : slow_;
+      UPDRAFT_RETURN_IF_ERROR(base::RecordReader::Open(*directory.file_system,
+                                                       LogFileId(directory.path, log.number),
+                                                       log.bytes)
+                                  .status());
+    }
+    return absl::OkStatus();
+  }
+
+  // RALT and a writer's manifest count themselves.
+  absl::Status CountFastFiles() {
+    using Use = base::SpaceBudget::Use;
+    UPDRAFT_ASSIGN_OR_RETURN(const Inventory files, fast_.TakeInventory());
+    uint64_t known_bytes = options_.read_only ? 0 : files.manifest_bytes.value_or(0);
+    for (const auto& [number, table] : state_.tables) {
+      if (table.facts.device != Device::kFast) continue;
+      space_->Take(Use::kData, table.facts.file_bytes);
+      known_bytes += table.facts.file_bytes;
+    }
+    for (const auto& [number, bytes] : fast_files_.logs) {
+      space_->Take(Use::kLogs, bytes);
+      known_bytes += bytes;
+    }
+    for (const auto& [number, bytes] : files.heat_tables) {
+      known_bytes += bytes;
+    }
+    space_->SetForeignBytes(files.total_bytes - std::min(known_bytes, files.total_bytes));
+    space_->SetLimits(sizing_.SpaceLimits());
+    return absl::OkStatus();
   }
 
   // The manifest takes the id first. Otherwise a crash could leave a slow directory that belongs to
@@ -235,7 +283,7 @@ class Opener {
 
   absl::Status WriteManifest() {
     UPDRAFT_ASSIGN_OR_RETURN(storage_.manifest,
-                             lsm::Manifest::Write(fast_.file_system, fast_.path, state_));
+                             lsm::Manifest::Write(fast_.file_system, fast_.path, state_, space_));
     return absl::OkStatus();
   }
 
@@ -249,6 +297,7 @@ class Opener {
     lsm::TableStore::Config config{.suffix = std::string(kTableSuffix),
                                    .next_number = state_.next_table_number};
     config.volumes[IndexOf(Device::kFast)] = VolumeOf(Device::kFast, fast_, lsm::kManifestName);
+    config.volumes[IndexOf(Device::kFast)].space = space_;
     if (sizing_.tiered) {
       config.volumes[IndexOf(Device::kSlow)] = VolumeOf(Device::kSlow, slow_, kOwnerName);
     }
@@ -264,19 +313,22 @@ class Opener {
     const auto budget = std::make_shared<base::MemoryBudget>(options_.memory_bytes);
     return std::make_shared<lsm::TableStore>(
         std::move(config),
-        std::make_shared<lsm::Caches>(budget, sizing_.table_metadata_bytes, OpenTableLimit()));
+        std::make_shared<lsm::Caches>(budget, sizing_.index_bytes, OpenTableLimit()));
   }
 
   // An orphan that cannot be deleted costs only space.
   void DeleteOrphans() const {
-    const auto delete_unlisted = [this](const Directory& directory, const Inventory& files) {
+    const auto delete_unlisted = [this](Device device, const Directory& directory,
+                                        const Inventory& files) {
       for (const auto& [number, bytes] : files.tables) {
-        if (state_.tables.contains(number)) continue;
+        // A table that spilled as it was written can leave its start on the fast tier.
+        const auto listed = state_.tables.find(number);
+        if (listed != state_.tables.end() && listed->second.facts.device == device) continue;
         directory.Delete(base::NumberedName(number, kTableSuffix)).IgnoreError();
       }
     };
-    delete_unlisted(fast_, fast_files_);
-    delete_unlisted(slow_, slow_files_);
+    delete_unlisted(Device::kFast, fast_, fast_files_);
+    delete_unlisted(Device::kSlow, slow_, slow_files_);
   }
 
   void DeleteHeat() const {
@@ -293,6 +345,7 @@ class Opener {
   Inventory slow_files_;
   std::optional<std::string> slow_owner_;
   lsm::ManifestState state_;
+  const std::shared_ptr<base::SpaceBudget> space_ = std::make_shared<base::SpaceBudget>();
   Storage storage_;
 };
 

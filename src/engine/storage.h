@@ -25,7 +25,7 @@ struct Storage {
   std::string database_id;
   std::vector<StoredFamily> families;
   lsm::LogPosition log_position;
-  Inventory::Numbered logs;
+  std::vector<LogFile> logs;  // By number.
 };
 
 // If it refuses the directories, it has created and deleted nothing in them.

@@ -39,11 +39,14 @@ lsm::DeletionView DeletionsOf(const PinnedView& pinned) {
 }  // namespace
 
 VisibleRecords::VisibleRecords(absl::StatusOr<PinnedView> pinned, const ReadOptions& options,
-                               size_t max_readahead_bytes)
-    : failure_(pinned.status()), bounds_(BoundsOf(options, max_readahead_bytes)) {
+                               size_t max_readahead_bytes, std::shared_ptr<base::Alarm> wall_alarm)
+    : failure_(pinned.status()),
+      bounds_(BoundsOf(options, max_readahead_bytes)),
+      walls_(std::move(wall_alarm)) {
   if (!pinned.ok()) return;
   pinned_ = *std::move(pinned);
   deletions_ = DeletionsOf(pinned_);
+  deletions_.on_step = [this](const lsm::Record& record) { NoteStep(record); };
   lsm::Cursors cursors;
   for (const lsm::Memtable* memtable : pinned_.view->memtables()) {
     if (memtable == nullptr) continue;
@@ -84,6 +87,7 @@ void VisibleRecords::SeekToLast() {
 
 void VisibleRecords::Next() {
   if (!valid_) return;
+  walls_.NoteVisible();
   if (!forward_) return Seek(lsm::KeyAfter(key_));
   if (!is_value_kept_) cursor_->Next();
   SkipVersionsOfKey();
@@ -92,12 +96,14 @@ void VisibleRecords::Next() {
 
 void VisibleRecords::Prev() {
   if (!valid_) return;
+  walls_.NoteVisible();
   if (forward_) return SeekBefore(key_);
   SettleBackward();
 }
 
 void VisibleRecords::SkipVersionsOfKey() {
   while (IsOnKey()) {
+    NoteStep(cursor_->record());
     cursor_->Next();
   }
 }
@@ -141,6 +147,7 @@ void VisibleRecords::SettleBackward() {
     for (; IsOnKey(); cursor_->Prev()) {
       const lsm::Record& record = cursor_->record();
       if (record.sequence > pinned_.sequence) continue;
+      NoteStep(record);
       if (record.kind == lsm::Kind::kOperand) {
         operands_.AddOlder(record);
         continue;

@@ -4,6 +4,7 @@
 #include <updraft/options.h>
 
 #include "engine/read_view.h"
+#include "engine/wall_meter.h"
 #include "lsm/uncovered_cursor.h"
 
 namespace updraft::engine {
@@ -17,7 +18,7 @@ class VisibleRecords {
  public:
   // With an error, it shows nothing.
   VisibleRecords(absl::StatusOr<PinnedView> pinned, const ReadOptions& options,
-                 size_t max_readahead_bytes);
+                 size_t max_readahead_bytes, std::shared_ptr<base::Alarm> wall_alarm);
 
   void Seek(std::string_view key);
   void SeekBefore(std::string_view key);
@@ -33,6 +34,7 @@ class VisibleRecords {
  private:
   bool CanMove() const { return failure_.ok() && cursor_->status().ok(); }
   bool IsOnKey() const { return cursor_->Valid() && cursor_->record().key == key_; }
+  void NoteStep(const lsm::Record& record) { walls_.NoteStep(*pinned_.view, record); }
   void SkipVersionsOfKey();
   void SettleForward();
   void SettleBackward();
@@ -42,6 +44,7 @@ class VisibleRecords {
   absl::Status failure_;
   PinnedView pinned_;
   lsm::ScanHints bounds_;
+  WallMeter walls_;
   lsm::DeletionView deletions_;
   std::unique_ptr<lsm::Cursor> cursor_;
   bool valid_ = false;

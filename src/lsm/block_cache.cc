@@ -15,13 +15,13 @@ constexpr uint64_t kMaxShards = 64;
 
 struct KeyHash {
   size_t operator()(BlockCache::Key key) const {
-    return ((key.table_id << 24) ^ key.block) * 0x9e3779b97f4a7c15;
+    return ((key.table_id << 32) ^ key.offset) * 0x9e3779b97f4a7c15;
   }
 };
 
 struct KeyEqual {
   bool operator()(BlockCache::Key a, BlockCache::Key b) const {
-    return a.table_id == b.table_id && a.block == b.block;
+    return a.table_id == b.table_id && a.offset == b.offset;
   }
 };
 

@@ -29,7 +29,7 @@ class BlockCache {
  public:
   struct Key {
     uint64_t table_id;
-    uint64_t block;
+    uint64_t offset;
   };
 
   explicit BlockCache(std::shared_ptr<base::MemoryBudget> budget);

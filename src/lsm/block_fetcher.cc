@@ -39,12 +39,12 @@ absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
   const uint64_t wanted_bytes = WantedBytes(block);
   last_block_ = block;
   BlockCache& cache = file_->store().caches().blocks;
+  const uint64_t begin = index_->OffsetOf(block);
   if (access_ != Access::kBulk) {
-    cached_ = cache.Find(file_->CacheKey(block));
+    cached_ = cache.Find(file_->CacheKey(begin));
     if (cached_.data != nullptr) return cached_.bytes();
   }
 
-  const uint64_t begin = index_->OffsetOf(block);
   const uint64_t end = index_->OffsetOf(block + 1);
   if (begin < window_offset_ || end > window_offset_ + window_.size()) {
     UPDRAFT_RETURN_IF_ERROR(ReadWindow(block, wanted_bytes));
@@ -53,7 +53,7 @@ absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
       DecodeBlock(window_.substr(begin - window_offset_, end - begin), file_->facts().number, begin,
                   uncompressed_);
   if (!bytes.ok()) return file_->Blame(bytes.status());
-  if (access_ == Access::kQuery) cache.Insert(file_->CacheKey(block), *bytes);
+  if (access_ == Access::kQuery) cache.Insert(file_->CacheKey(begin), *bytes);
   return *bytes;
 }
 
@@ -76,8 +76,8 @@ void BlockFetcher::Release(size_t bytes) {
   if (uncompressed_.capacity() > bytes) std::string().swap(uncompressed_);
 }
 
-absl::Status MalformedBlockError(const TableFile& file, size_t block) {
-  return file.Blame(absl::DataLossError(fmt::format("block {} is malformed", block)));
+absl::Status MalformedBlockError(const TableFile& file, uint64_t offset) {
+  return file.Blame(absl::DataLossError(fmt::format("the block at byte {} is malformed", offset)));
 }
 
 }  // namespace updraft::lsm

@@ -13,7 +13,7 @@ enum class Access {
   kBulk,   // Past the block cache, in the largest reads.
 };
 
-// Fetches the verified blocks of one table at a time, reading ahead. Not thread-safe.
+// Fetches the verified blocks of one partition at a time, reading ahead. Not thread-safe.
 class BlockFetcher {
  public:
   // Unless `readahead_bytes` is 0, it is the size of every read that does not go backward.
@@ -55,7 +55,7 @@ class BlockFetcher {
 };
 
 // The error for a block that passes its checksum and yet cannot be parsed.
-absl::Status MalformedBlockError(const TableFile& file, size_t block);
+absl::Status MalformedBlockError(const TableFile& file, uint64_t offset);
 
 }  // namespace updraft::lsm
 

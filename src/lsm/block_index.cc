@@ -20,12 +20,23 @@ std::string ShortLimit(std::string_view last, std::string_view next) {
 void BlockIndexBuilder::AddBlock(uint64_t stored_bytes, uint64_t weight, std::string_view last_key,
                                  std::string_view next_key) {
   blocks_.push_back({stored_bytes, weight, ShortLimit(last_key, next_key)});
+  limit_bytes_ += blocks_.back().limit.size();
 }
 
-std::string BlockIndexBuilder::Finish() const {
+size_t BlockIndexBuilder::PrefixBytes() const {
+  return blocks_.empty() ? 0 : base::SharedPrefixBytes(blocks_.front().limit, blocks_.back().limit);
+}
+
+uint64_t BlockIndexBuilder::bytes() const {
+  constexpr uint64_t kNumberBytesPerBlock = 4;
+  const uint64_t tail_bytes = limit_bytes_ - blocks_.size() * PrefixBytes();
+  return std::max(tail_bytes, limit_bytes_ / 16) + blocks_.size() * kNumberBytesPerBlock;
+}
+
+std::string BlockIndexBuilder::Finish() {
   UPDRAFT_CHECK(!blocks_.empty());
   const std::string_view first = blocks_.front().limit;
-  const size_t prefix_bytes = base::SharedPrefixBytes(first, blocks_.back().limit);
+  const size_t prefix_bytes = PrefixBytes();
   std::string bytes;
   base::AppendString(bytes, first.substr(0, prefix_bytes));
   base::AppendVarint(bytes, blocks_.size());
@@ -34,10 +45,13 @@ std::string BlockIndexBuilder::Finish() const {
     base::AppendVarint(bytes, block.weight);
     base::AppendString(bytes, std::string_view(block.limit).substr(prefix_bytes));
   }
+  blocks_.clear();
+  limit_bytes_ = 0;
   return bytes;
 }
 
-std::optional<BlockIndex> BlockIndex::Parse(std::string_view bytes, uint64_t data_bytes) {
+std::optional<BlockIndex> BlockIndex::Parse(std::string_view bytes, uint64_t begin, uint64_t end) {
+  if (end < begin) return std::nullopt;
   base::Decoder decoder(bytes);
   BlockIndex index;
   index.prefix_ = decoder.String();
@@ -48,15 +62,16 @@ std::optional<BlockIndex> BlockIndex::Parse(std::string_view bytes, uint64_t dat
   index.tail_offsets_.reserve(count + 1);
   index.offsets_.reserve(count + 1);
   index.weights_.reserve(count + 1);
+  index.offsets_.push_back(begin);
   for (uint64_t block = 0; block < count; ++block) {
     const uint64_t stored_bytes = decoder.Varint();
-    if (stored_bytes == 0 || stored_bytes > data_bytes - index.offsets_.back()) return std::nullopt;
+    if (stored_bytes == 0 || stored_bytes > end - index.offsets_.back()) return std::nullopt;
     index.offsets_.push_back(index.offsets_.back() + stored_bytes);
     index.weights_.push_back(index.weights_.back() + decoder.Varint());
     index.tails_.append(decoder.String());
     index.tail_offsets_.push_back(static_cast<uint32_t>(index.tails_.size()));
   }
-  if (!decoder.ok() || !decoder.done() || index.offsets_.back() != data_bytes) return std::nullopt;
+  if (!decoder.ok() || !decoder.done() || index.offsets_.back() != end) return std::nullopt;
   index.tails_.shrink_to_fit();
   if (index.weights_.back() == 0) std::vector<uint64_t>().swap(index.weights_);
   return index;

@@ -1,9 +1,10 @@
-// Finds the blocks of a table, and sums the weights of their records.
+// Finds the blocks of a partition, and sums the weights of their records. It also serves to find
+// the partitions of a table.
 //
 //   index: | common prefix: string | block count | block... |
 //   block: | stored bytes | weight | limit without the common prefix: string |
 //
-// Numbers are varints. Blocks lie back to back from offset 0. A block's limit is at or after its
+// Numbers are varints. Blocks lie back to back. A block's limit is at or after its
 // last key, and before the next block's first key unless one key's versions span both.
 
 #ifndef UPDRAFT_LSM_BLOCK_INDEX_H_
@@ -22,7 +23,12 @@ class BlockIndexBuilder {
   // `next_key` is the first key of the next block, or `last_key` if there is none.
   void AddBlock(uint64_t stored_bytes, uint64_t weight, std::string_view last_key,
                 std::string_view next_key);
-  std::string Finish() const;
+  // Leaves the builder empty.
+  std::string Finish();
+
+  size_t block_count() const { return blocks_.size(); }
+  // About the size of the index so far, and never less than a sixteenth of this builder's.
+  uint64_t bytes() const;
 
  private:
   struct Block {
@@ -31,18 +37,23 @@ class BlockIndexBuilder {
     std::string limit;
   };
 
+  size_t PrefixBytes() const;
+
   std::vector<Block> blocks_;
+  uint64_t limit_bytes_ = 0;
 };
 
 class BlockIndex {
  public:
-  // Nothing if the bytes are malformed, or the blocks do not add up to `data_bytes`.
-  static std::optional<BlockIndex> Parse(std::string_view bytes, uint64_t data_bytes);
+  // Nothing if the bytes are malformed, or the blocks do not lie exactly from `begin` to `end`.
+  static std::optional<BlockIndex> Parse(std::string_view bytes, uint64_t begin, uint64_t end);
 
   size_t block_count() const { return offsets_.size() - 1; }
   // The first block that may hold `key` or a later key, or else block_count().
   size_t FindBlock(std::string_view key) const;
   bool LimitEquals(size_t block, std::string_view key) const;
+
+  std::string Limit(size_t block) const { return prefix_ + std::string(LimitTail(block)); }
 
   // These two also take block_count().
   uint64_t OffsetOf(size_t block) const { return offsets_[block]; }
@@ -56,7 +67,7 @@ class BlockIndex {
   std::string prefix_;
   std::string tails_;
   std::vector<uint32_t> tail_offsets_ = {0};
-  std::vector<uint64_t> offsets_ = {0};
+  std::vector<uint64_t> offsets_;
   std::vector<uint64_t> weights_ = {0};  // Prefix sums. Empty if all are zero.
 };
 

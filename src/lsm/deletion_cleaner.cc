@@ -16,7 +16,7 @@ template <typename Visit>
 void ForEachUnclean(const Version& version, const RangeDeletion& deletion, const Visit& visit) {
   for (const std::shared_ptr<const Run>& run : version.runs()) {
     for (const Table& table : run->Overlapping(deletion.range)) {
-      if (table.facts().clean_sequence < deletion.sequence && !visit(table)) return;
+      if (table.contents().clean_sequence < deletion.sequence && !visit(table)) return;
     }
   }
 }
@@ -95,10 +95,10 @@ void DeletionCleaner::Audit(const Version& version, bool is_over_limit) {
 
 bool DeletionCleaner::IsWhollyHidden(const Table& table, const RangeDeletions& deletions) {
   const TableFacts& facts = table.facts();
-  if (facts.max_sequence >= horizon_ || in_sight_.contains(facts.number)) return false;
+  if (facts.contents.max_sequence >= horizon_ || in_sight_.contains(facts.number)) return false;
   for (std::string_view key = table.smallest; key <= table.largest;) {
     const RangeDeletion* const newest = deletions.Newest(key, horizon_);
-    if (newest == nullptr || newest->sequence < facts.max_sequence) {
+    if (newest == nullptr || newest->sequence < facts.contents.max_sequence) {
       in_sight_.insert(facts.number);
       return false;
     }

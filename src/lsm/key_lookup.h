@@ -14,6 +14,7 @@ class KeyLookup {
     Sequence sequence = 0;
     int level = kInMemory;
     bool is_copy = false;
+    Device device = Device::kFast;
   };
 
   // It takes the versions from `floor` up to `sequence`, and puts the value that it meets in
@@ -25,7 +26,7 @@ class KeyLookup {
     if (record.sequence > sequence_) return;
     done_ = record.sequence < floor_ || record.kind != Kind::kOperand;
     if (record.sequence < floor_) return;
-    last_ = {record.sequence, record.level, record.is_copy};
+    last_ = {record.sequence, record.level, record.is_copy, record.device};
     if (!first_) first_ = last_;
     if (record.kind == Kind::kOperand) {
       operands_.AddOlder(record);

@@ -21,6 +21,7 @@ enum Tag : uint64_t {
   kAddDeletion = 9,
   kRetireDeletion = 10,
   kWriteTime = 11,
+  kSlowLog = 12,
 };
 
 bool ApplyAddTable(base::Decoder& decoder, ManifestState& state) {
@@ -32,10 +33,7 @@ bool ApplyAddTable(base::Decoder& decoder, ManifestState& state) {
   table.facts.device = static_cast<Device>(device);
   table.facts.file_bytes = decoder.Varint();
   table.facts.data_bytes = decoder.Varint();
-  table.facts.record_bytes = decoder.Varint();
-  table.facts.weight = decoder.Varint();
-  table.facts.max_sequence = decoder.Varint();
-  table.facts.clean_sequence = decoder.Varint();
+  table.facts.contents = TableContents::Read(decoder);
   table.smallest = decoder.String();
   table.largest = decoder.String();
   const bool sensible = state.trees.contains(table.tree) && level < kLevelCount &&
@@ -71,8 +69,9 @@ bool ApplyAddDeletion(base::Decoder& decoder, ManifestState& state) {
 // Two plans may retire the same one.
 bool ApplyRetireDeletion(base::Decoder& decoder, ManifestState& state) {
   const auto tree = state.trees.find(decoder.Varint());
+  const Sequence sequence = decoder.Varint();
   if (tree == state.trees.end()) return false;
-  tree->second.deletions.erase(decoder.Varint());
+  tree->second.deletions.erase(sequence);
   return true;
 }
 
@@ -106,7 +105,11 @@ bool ApplyField(base::Decoder& decoder, ManifestState& state) {
     case kWriteTime:
       state.write_times.Add({decoder.Varint(), decoder.Varint()});
       return true;
+    case kSlowLog:
+      state.last_slow_log = std::max(state.last_slow_log, decoder.Varint());
+      return true;
     default:
+      decoder.Fail();
       return false;
   }
 }
@@ -131,7 +134,7 @@ ManifestEdit ManifestEdit::OfWhole(const ManifestState& state) {
   ManifestEdit edit;
   edit.SetIdentity(state.identity).SetLogPosition(state.log_position);
   edit.SetNextNumber(state.next_table_number).AddWriteTimes(state.write_times);
-  edit.AddNumbers({kNextTree, state.next_tree});
+  edit.SetLastSlowLog(state.last_slow_log).AddNumbers({kNextTree, state.next_tree});
   for (const auto& [tree, entry] : state.trees) {
     edit.DescribeTree(tree, entry.description);
     for (const auto& [sequence, range] : entry.deletions) {
@@ -162,6 +165,11 @@ ManifestEdit& ManifestEdit::SetNextNumber(uint64_t next_table_number) {
   return *this;
 }
 
+ManifestEdit& ManifestEdit::SetLastSlowLog(uint64_t number) {
+  AddNumbers({kSlowLog, number});
+  return *this;
+}
+
 ManifestEdit& ManifestEdit::AddWriteTimes(const WriteTimes& times) {
   for (const WriteTimes::Mark& mark : times.marks()) {
     AddNumbers({kWriteTime, mark.sequence, mark.millis});
@@ -170,12 +178,14 @@ ManifestEdit& ManifestEdit::AddWriteTimes(const WriteTimes& times) {
 }
 
 ManifestEdit& ManifestEdit::DescribeTree(TreeId tree, std::string_view description) {
+  creates_or_drops_tree_ = true;
   AddNumbers({kDescribeTree, tree});
   base::AppendString(payload_, description);
   return *this;
 }
 
 ManifestEdit& ManifestEdit::DropTree(TreeId tree) {
+  creates_or_drops_tree_ = true;
   AddNumbers({kDropTree, tree});
   return *this;
 }
@@ -210,8 +220,8 @@ void ManifestEdit::AddNumbers(std::initializer_list<uint64_t> numbers) {
 void ManifestEdit::AddTable(const TableEntry& table) {
   const TableFacts& facts = table.facts;
   AddNumbers({kAddTable, table.tree, static_cast<uint64_t>(table.place.level), table.place.id,
-              facts.number, IndexOf(facts.device), facts.file_bytes, facts.data_bytes,
-              facts.record_bytes, facts.weight, facts.max_sequence, facts.clean_sequence});
+              facts.number, IndexOf(facts.device), facts.file_bytes, facts.data_bytes});
+  facts.contents.AppendTo(payload_);
   base::AppendString(payload_, table.smallest);
   base::AppendString(payload_, table.largest);
 }
@@ -228,6 +238,12 @@ bool ApplyPayload(std::string_view payload, ManifestState& state) {
     if (!ApplyField(decoder, state)) return false;
   }
   return decoder.ok();
+}
+
+void ApplyWhatFits(std::string_view payload, ManifestState& state) {
+  for (base::Decoder decoder(payload); !decoder.done();) {
+    ApplyField(decoder, state);
+  }
 }
 
 absl::StatusOr<std::shared_ptr<const Version>> BuildVersion(

@@ -6,7 +6,7 @@
 //   3 next number     | no slow table has this number or a higher one |
 //   4 remove table    | number |
 //   5 add table       | tree | level | run id | number | device | file bytes | data bytes |
-//                     | record bytes | weight | max sequence | clean sequence |
+//                     | contents (table_format.h) |
 //                     | smallest: string | largest: string |
 //   6 describe tree   | tree | description: string |    which creates the tree if it is new
 //   7 drop tree       | tree |                          with its tables and deletions
@@ -14,6 +14,7 @@
 //   9 add deletion    | tree | sequence | begin: string | end: string |
 //  10 retire deletion | tree | sequence |
 //  11 write time      | sequence | milliseconds since 1970 |
+//  12 slow log        | no log on the slow tier has a higher number |
 //
 // Numbers are varints.
 
@@ -63,6 +64,7 @@ struct ManifestState {
   WriteTimes write_times;
   uint64_t next_table_number = 1;
   TreeId next_tree = 0;
+  uint64_t last_slow_log = 0;
   std::map<TreeId, TreeEntry> trees;
   std::map<uint64_t, TableEntry> tables;  // By number.
 };
@@ -75,12 +77,14 @@ class ManifestEdit {
   ManifestEdit& SetIdentity(const Identity& identity);
   ManifestEdit& SetLogPosition(const LogPosition& position);
   ManifestEdit& SetNextNumber(uint64_t next_table_number);
+  ManifestEdit& SetLastSlowLog(uint64_t number);
   ManifestEdit& AddWriteTimes(const WriteTimes& times);
   ManifestEdit& DescribeTree(TreeId tree, std::string_view description);
   ManifestEdit& DropTree(TreeId tree);
   ManifestEdit& ChangeTree(TreeId tree, const Edit& edit);
 
   std::string_view payload() const { return payload_; }
+  bool creates_or_drops_tree() const { return creates_or_drops_tree_; }
   // Those that it adds, and that no version has taken yet.
   const std::vector<std::shared_ptr<TableFile>>& new_files() const { return new_files_; }
 
@@ -90,11 +94,15 @@ class ManifestEdit {
   void AddDeletion(TreeId tree, Sequence sequence, const KeyRange& range);
 
   std::string payload_;
+  bool creates_or_drops_tree_ = false;
   std::vector<std::shared_ptr<TableFile>> new_files_;
 };
 
 // False if the payload is malformed or does not fit the state, which is then of no use.
 bool ApplyPayload(std::string_view payload, ManifestState& state);
+
+// For a repair, which may lack earlier payloads.
+void ApplyWhatFits(std::string_view payload, ManifestState& state);
 
 // DataLoss if the tree's tables do not form runs.
 absl::StatusOr<std::shared_ptr<const Version>> BuildVersion(

@@ -15,6 +15,7 @@
 #include <optional>
 
 #include "base/arena.h"
+#include "base/counter.h"
 #include "base/memory_budget.h"
 #include "hotring/ring_index.h"
 #include "lsm/cursor.h"
@@ -49,6 +50,9 @@ class Memtable {
   // memtable must outlive it.
   std::unique_ptr<Cursor> NewCursor() const;
 
+  // The hidden records in it that iterators have had to step over.
+  base::Counter& wasted_steps() const { return wasted_steps_; }
+
   // These two are for the thread that adds.
   bool empty() const { return entry_count_ == 0 && deletion_bytes_ == 0; }
   uint64_t memory_bytes() const { return charge_.bytes() + folded_bytes_.load(); }
@@ -70,6 +74,8 @@ class Memtable {
   size_t entry_count_ = 0;
   uint64_t deletion_bytes_ = 0;
   std::atomic<const Entry*> last_added_ = nullptr;
+
+  mutable base::Counter wasted_steps_;
 
   mutable std::mutex order_mutex_;
   mutable std::vector<SortedRun> runs_;  // Each is more than twice as long as the next.

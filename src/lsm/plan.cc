@@ -5,11 +5,6 @@
 namespace updraft::lsm {
 namespace {
 
-void Widen(KeyRange& range, const KeyRange& other) {
-  range.begin = std::min(range.begin, other.begin);
-  range.end = std::max(range.end, other.end);
-}
-
 // Adds the output level's tables, whole, and notes what lies beneath it.
 void Complete(const Version& version, Plan& plan) {
   Claim& claim = plan.claim;
@@ -17,7 +12,7 @@ void Complete(const Version& version, Plan& plan) {
   if (target != nullptr) {
     const std::span<const Table> overlap = target->Overlapping(claim.range);
     if (!overlap.empty()) {
-      Widen(claim.range, RangeOf(overlap));
+      claim.range.Widen(RangeOf(overlap));
       plan.inputs.push_back({target->place, {overlap.begin(), overlap.end()}});
     }
   }
@@ -68,7 +63,7 @@ KeyRanges::KeyRanges(std::vector<KeyRange> ranges) {
             [](const KeyRange& a, const KeyRange& b) { return a.begin < b.begin; });
   for (KeyRange& range : ranges) {
     if (!ranges_.empty() && range.begin <= ranges_.back().end) {
-      Widen(ranges_.back(), range);
+      ranges_.back().Widen(range);
     } else {
       ranges_.push_back(std::move(range));
     }
@@ -93,7 +88,7 @@ std::optional<Plan> PlanSweepStep(const Version& version, const SweepStep& step)
   std::optional<KeyRange> remaining;
   const auto include = [&remaining](const KeyRange& range) {
     if (!remaining) remaining = range;
-    Widen(*remaining, range);
+    remaining->Widen(range);
   };
   std::vector<const Run*> sources;
   for (const std::shared_ptr<const Run>& run : version.runs()) {

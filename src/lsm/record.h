@@ -3,6 +3,7 @@
 #ifndef UPDRAFT_LSM_RECORD_H_
 #define UPDRAFT_LSM_RECORD_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -44,8 +45,10 @@ struct Record {
   std::string_view value;
   Sequence sequence = 0;
   Kind kind = Kind::kPut;
-  bool is_copy = false;   // Deeper levels give the same value as of the same sequence.
-  int level = kInMemory;  // Where it was read. Not stored.
+  bool is_copy = false;  // Deeper levels give the same value as of the same sequence.
+  // Where it was read, which is not stored. Only a lookup notes the device.
+  int level = kInMemory;
+  Device device = Device::kFast;
 };
 
 // A key with the hash that every filter uses.
@@ -63,6 +66,10 @@ struct KeyRange {
 
   bool Contains(std::string_view key) const { return begin <= key && key < end; }
   bool Overlaps(const KeyRange& other) const { return begin < other.end && other.begin < end; }
+  void Widen(const KeyRange& other) {
+    begin = std::min(begin, other.begin);
+    end = std::max(end, other.end);
+  }
 };
 
 // The least key that is greater than `key`.

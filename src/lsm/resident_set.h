@@ -2,6 +2,7 @@
 #define UPDRAFT_LSM_RESIDENT_SET_H_
 
 #include <cstdint>
+#include <functional>
 #include <list>
 #include <memory>
 #include <mutex>
@@ -49,16 +50,39 @@ class ResidentSet {
     typename std::list<Slot*>::iterator position_;
   };
 
-  explicit ResidentSet(uint64_t capacity) : capacity_(capacity) {}
+  // Gives the capacity, from the cost of what the set holds now. It must take no lock.
+  using Capacity = std::function<uint64_t(uint64_t held)>;
+
+  explicit ResidentSet(Capacity capacity) : capacity_(std::move(capacity)) {}
+
+  // For when the capacity may have fallen.
+  void Trim() {
+    Evicted evicted;
+    const std::lock_guard lock(mutex_);
+    MakeRoom(0, evicted);
+  }
 
  private:
+  // Destroyed after unlocking, as an object may hold slots of its own.
+  using Evicted = std::vector<std::shared_ptr<const T>>;
+
   void Add(Slot& slot, std::shared_ptr<const T> object, uint64_t cost) {
-    std::vector<std::shared_ptr<const T>> evicted;  // Destroyed after unlocking.
+    Evicted evicted;
     const std::lock_guard lock(mutex_);
     if (slot.object_ != nullptr) return;
+    MakeRoom(cost, evicted);
+    const std::lock_guard slot_lock(slot.mutex_);
+    slot.object_ = std::move(object);
+    slot.cost_ = cost;
+    slot.position_ = queue_.insert(queue_.end(), &slot);
+    total_cost_ += cost;
+  }
+
+  void MakeRoom(uint64_t cost, Evicted& evicted) {
+    const uint64_t capacity = capacity_(total_cost_);
     // Second chances are limited to one round, as readers keep setting the flags again.
     size_t chances = queue_.size();
-    while (!queue_.empty() && total_cost_ + cost > capacity_) {
+    while (!queue_.empty() && total_cost_ + cost > capacity) {
       Slot& oldest = *queue_.front();
       const std::lock_guard slot_lock(oldest.mutex_);
       if (chances > 0 && std::exchange(oldest.used_, false)) {
@@ -70,11 +94,6 @@ class ResidentSet {
       total_cost_ -= oldest.cost_;
       queue_.pop_front();
     }
-    const std::lock_guard slot_lock(slot.mutex_);
-    slot.object_ = std::move(object);
-    slot.cost_ = cost;
-    slot.position_ = queue_.insert(queue_.end(), &slot);
-    total_cost_ += cost;
   }
 
   void Remove(Slot& slot) {
@@ -84,7 +103,7 @@ class ResidentSet {
     queue_.erase(slot.position_);
   }
 
-  const uint64_t capacity_;
+  const Capacity capacity_;
   std::mutex mutex_;
   std::list<Slot*> queue_;  // The slots that hold an object.
   uint64_t total_cost_ = 0;

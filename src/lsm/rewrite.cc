@@ -1,9 +1,15 @@
 #include "lsm/rewrite.h"
 
+#include <algorithm>
+
 #include "lsm/merging_cursor.h"
 
 namespace updraft::lsm {
 namespace {
+
+// The manifest holds two keys of each table, in memory and on the fast device. Long keys make for
+// larger slow tables, so that it stays small beside the data.
+constexpr uint64_t kSlowBytesPerKeyByte = 2048;
 
 // Cuts a stream of records into tables.
 class RunWriter {
@@ -20,13 +26,20 @@ class RunWriter {
   }
 
   // Tables end only between keys, so that a key's versions are always compacted together.
-  absl::Status EndKey() {
-    return builder_.bytes() >= format_.table_bytes ? FinishTable() : absl::OkStatus();
+  absl::Status EndKey(std::string_view key) {
+    if (builder_.bytes() < format_.table_bytes) return absl::OkStatus();
+    const bool is_too_small =
+        format_.device == Device::kSlow && builder_.bytes() < key.size() * kSlowBytesPerKeyByte;
+    return is_too_small ? absl::OkStatus() : FinishTable();
   }
 
   absl::StatusOr<std::vector<Table>> Finish() {
     if (builder_.bytes() > 0) UPDRAFT_RETURN_IF_ERROR(FinishTable());
-    if (!tables_.empty()) UPDRAFT_RETURN_IF_ERROR(store_.SyncDirectory(format_.device));
+    for (const Device device : {Device::kFast, Device::kSlow}) {
+      const auto is_there = [device](const Table& table) { return table.facts().device == device; };
+      if (std::none_of(tables_.begin(), tables_.end(), is_there)) continue;
+      UPDRAFT_RETURN_IF_ERROR(store_.SyncDirectory(device));
+    }
     return std::move(tables_);
   }
 
@@ -74,8 +87,8 @@ absl::StatusOr<RewriteResult> Rewrite(RewriteJob job, CompactionRule& rule,
     versions.Begin();
     UPDRAFT_RETURN_IF_ERROR(rule.Rewrite(versions, outputs));
     UPDRAFT_CHECK(!versions.Valid());
-    UPDRAFT_RETURN_IF_ERROR(outputs.added.EndKey());
-    UPDRAFT_RETURN_IF_ERROR(outputs.kept.EndKey());
+    UPDRAFT_RETURN_IF_ERROR(outputs.added.EndKey(versions.key()));
+    UPDRAFT_RETURN_IF_ERROR(outputs.kept.EndKey(versions.key()));
   }
   UPDRAFT_RETURN_IF_ERROR(input->status());
   RewriteResult result;

@@ -5,22 +5,36 @@
 namespace updraft::lsm {
 namespace {
 
-// A sum over the blocks before a given one.
-using PrefixSum = uint64_t (BlockIndex::*)(size_t) const;
+enum class Sum { kWeight, kStoredBytes };
 
-// The sum for the records before `key`, counting half of the block that it falls in.
-uint64_t SumBefore(const BlockIndex& index, PrefixSum sum, std::string_view key) {
-  const size_t block = index.FindBlock(key);
-  return ((index.*sum)(block) + (index.*sum)(std::min(block + 1, index.block_count()))) / 2;
+uint64_t SumBefore(const BlockIndex& index, Sum sum, size_t block) {
+  return sum == Sum::kWeight ? index.WeightBefore(block)
+                             : index.OffsetOf(block) - index.OffsetOf(0);
 }
 
-absl::StatusOr<uint64_t> SumIn(const Table& table, PrefixSum sum, const KeyRange& range) {
-  UPDRAFT_ASSIGN_OR_RETURN(const auto metadata, table.file->Metadata());
-  const BlockIndex& index = metadata->index;
-  const uint64_t before_begin = range.begin > table.smallest
-                                    ? SumBefore(index, sum, range.begin)
-                                    : (index.*sum)(index.FindBlock(table.smallest));
-  return SumBefore(index, sum, range.end) - before_begin;
+// The sum for the records before `key`, with half of the block that it falls in if `halves`.
+absl::StatusOr<uint64_t> SumBefore(TableFile& file, Sum sum, std::string_view key, bool halves) {
+  UPDRAFT_ASSIGN_OR_RETURN(const auto index, file.Index());
+  if (key <= index->tail().first_key) return 0;
+  const size_t number = index->FindPartition(key);
+  const uint64_t before = SumBefore(index->tail().partitions, sum, number);
+  if (number == index->tail().partition_count()) return before;
+
+  UPDRAFT_ASSIGN_OR_RETURN(const auto partition, file.PartitionOf(*index, number));
+  const BlockIndex& blocks = partition->index;
+  const size_t block = blocks.FindBlock(key);
+  const size_t after = halves ? std::min(block + 1, blocks.block_count()) : block;
+  return before + (SumBefore(blocks, sum, block) + SumBefore(blocks, sum, after)) / 2;
+}
+
+absl::StatusOr<uint64_t> SumIn(const Table& table, Sum sum, const KeyRange& range) {
+  const bool begins_inside = range.begin > table.smallest;
+  UPDRAFT_ASSIGN_OR_RETURN(
+      const uint64_t before,
+      SumBefore(*table.file, sum, begins_inside ? range.begin : table.smallest, begins_inside));
+  UPDRAFT_ASSIGN_OR_RETURN(const uint64_t through,
+                           SumBefore(*table.file, sum, range.end, /*halves=*/true));
+  return through - std::min(before, through);
 }
 
 }  // namespace
@@ -51,32 +65,29 @@ std::span<const Table> Run::Overlapping(const KeyRange& range) const {
 
 absl::StatusOr<bool> Run::MayContain(const HashedKey& key, Sequence sequence) const {
   const Table* const table = Covering(key.key);
-  if (table == nullptr || table->facts().max_sequence <= sequence) return false;
-  UPDRAFT_ASSIGN_OR_RETURN(const auto metadata, table->file->Metadata());
-  return metadata->filter.MayContain(key.hash);
+  if (table == nullptr || table->contents().max_sequence <= sequence) return false;
+  UPDRAFT_ASSIGN_OR_RETURN(const auto index, table->file->Index());
+  const size_t number = index->FindPartition(key.key);
+  if (number == index->tail().partition_count()) return false;
+  UPDRAFT_ASSIGN_OR_RETURN(const auto partition, table->file->PartitionOf(*index, number));
+  return partition->filter.MayContain(key.hash);
 }
 
 absl::StatusOr<uint64_t> Run::WeightIn(const KeyRange& range) const {
   uint64_t weight = 0;
   for (const Table& table : Overlapping(range)) {
-    if (table.facts().weight == 0) continue;
-    UPDRAFT_ASSIGN_OR_RETURN(const uint64_t part, SumIn(table, &BlockIndex::WeightBefore, range));
+    if (table.contents().weight == 0) continue;
+    UPDRAFT_ASSIGN_OR_RETURN(const uint64_t part, SumIn(table, Sum::kWeight, range));
     weight += part;
   }
   return weight;
 }
 
-absl::StatusOr<uint64_t> Run::BytesIn(const KeyRange& range) const {
-  uint64_t bytes = 0;
-  for (const Table& table : Overlapping(range)) {
-    if (range.Contains(table.smallest) && range.Contains(table.largest)) {
-      bytes += table.facts().file_bytes;
-      continue;
-    }
-    UPDRAFT_ASSIGN_OR_RETURN(const uint64_t part, SumIn(table, &BlockIndex::OffsetOf, range));
-    bytes += part;
+absl::StatusOr<uint64_t> BytesIn(const Table& table, const KeyRange& range) {
+  if (range.Contains(table.smallest) && range.Contains(table.largest)) {
+    return table.facts().file_bytes;
   }
-  return bytes;
+  return SumIn(table, Sum::kStoredBytes, range);
 }
 
 }  // namespace updraft::lsm

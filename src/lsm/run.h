@@ -15,6 +15,9 @@ inline KeyRange RangeOf(std::span<const Table> tables) {
 
 uint64_t FileBytes(std::span<const Table> tables);
 
+// The stored size of the table's records in `range`, to the nearest block.
+absl::StatusOr<uint64_t> BytesIn(const Table& table, const KeyRange& range);
+
 // Where a run is in its tree. Level 0 has many runs, with ids that rise in order of creation. Every
 // other level has at most one, with id 0.
 struct RunId {
@@ -44,8 +47,6 @@ struct Run {
 
   // The weight of the records in `range`, to the nearest block.
   absl::StatusOr<uint64_t> WeightIn(const KeyRange& range) const;
-  // Their stored size, likewise.
-  absl::StatusOr<uint64_t> BytesIn(const KeyRange& range) const;
 };
 
 // In lookup order.

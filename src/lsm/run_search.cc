@@ -42,13 +42,18 @@ class BorrowedFetcher {
   std::unique_ptr<BlockFetcher> fetcher_;
 };
 
-// A table whose range holds a key.
+// A table whose range holds a key, and as much of the way to the key as is known.
 struct Lead {
   TableFile* file;
   int level;
-  std::shared_ptr<const TableMetadata> metadata;  // Null until it is loaded.
-  size_t block = 0;                               // The first that may hold the key.
+  std::shared_ptr<const TableIndex> index;
+  size_t partition_number = 0;
+  std::shared_ptr<const Partition> partition;
+  size_t block = 0;  // The first that may hold the key.
 };
+
+// What a lead needs next.
+enum class Need { kNothing, kTail, kPartition, kBlock };
 
 // Takes runs off the front until one has such a table.
 std::optional<Lead> NextLead(Runs& runs, const KeyLookup& lookup) {
@@ -56,23 +61,56 @@ std::optional<Lead> NextLead(Runs& runs, const KeyLookup& lookup) {
     const Run& run = *runs.front();
     runs = runs.subspan(1);
     const Table* const table = run.Covering(lookup.key().key);
-    if (table == nullptr || table->facts().max_sequence < lookup.floor()) continue;
-    return Lead{table->file.get(), run.place.level, table->file->ResidentMetadata()};
+    if (table == nullptr || table->contents().max_sequence < lookup.floor()) continue;
+    return Lead{table->file.get(), run.place.level, table->file->ResidentIndex()};
   }
   return std::nullopt;
 }
 
-// False if the filter or the index rules the key out.
-bool FindBlock(Lead& lead, const HashedKey& key) {
-  if (!lead.metadata->filter.MayContain(key.hash)) return false;
-  lead.block = lead.metadata->index.FindBlock(key.key);
-  return lead.block < lead.metadata->index.block_count();
+// Goes as far as the indexes in memory allow. Nothing is needed if they rule the key out.
+Need Advance(Lead& lead, const HashedKey& key) {
+  if (lead.index == nullptr) return Need::kTail;
+  if (lead.partition == nullptr) {
+    lead.partition_number = lead.index->FindPartition(key.key);
+    if (lead.partition_number == lead.index->tail().partition_count()) return Need::kNothing;
+    lead.partition = lead.index->ResidentPartition(lead.partition_number);
+    if (lead.partition == nullptr) return Need::kPartition;
+  }
+  if (!lead.partition->filter.MayContain(key.hash)) return Need::kNothing;
+  lead.block = lead.partition->index.FindBlock(key.key);
+  return lead.block < lead.partition->index.block_count() ? Need::kBlock : Need::kNothing;
+}
+
+ByteRange BytesNeeded(const Lead& lead, Need need) {
+  if (need == Need::kTail) return {lead.file->facts().data_bytes, lead.file->facts().file_bytes};
+  if (need == Need::kPartition) return lead.index->tail().StoredIndexOf(lead.partition_number);
+  const BlockIndex& blocks = lead.partition->index;
+  return {blocks.OffsetOf(lead.block), blocks.OffsetOf(lead.block + 1)};
+}
+
+// Gives the lead the tail or the partition that it needs.
+absl::Status LoadIndex(Lead& lead, Need need, std::string_view stored) {
+  if (need == Need::kTail) {
+    UPDRAFT_ASSIGN_OR_RETURN(lead.index, lead.file->AdoptTail(stored));
+  } else {
+    UPDRAFT_ASSIGN_OR_RETURN(lead.partition,
+                             lead.file->AdoptPartition(*lead.index, lead.partition_number, stored));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReadIndex(Lead& lead, Need need) {
+  const ByteRange place = BytesNeeded(lead, need);
+  base::AlignedBuffer buffer;
+  UPDRAFT_ASSIGN_OR_RETURN(const std::string_view stored,
+                           lead.file->Read(place.begin, place.end, buffer));
+  return LoadIndex(lead, need, stored);
 }
 
 // `stored` is the lead's block, if that has been read.
 void Follow(const Lead& lead, KeyLookup& lookup, Access access, std::string_view stored = {}) {
   const std::string_view key = lookup.key().key;
-  const BlockIndex& index = lead.metadata->index;
+  const BlockIndex& index = lead.partition->index;
   BorrowedFetcher borrowed(access);
   BlockFetcher& fetcher = borrowed.get();
   fetcher.Reset(*lead.file, index, /*end_block=*/0);
@@ -85,10 +123,13 @@ void Follow(const Lead& lead, KeyLookup& lookup, Access access, std::string_view
     for (reader.Seek(key); reader.Valid(); reader.Next()) {
       if (reader.record().key != key) return;
       reader.record().level = lead.level;
+      reader.record().device = lead.file->facts().device;
       lookup.Take(reader.record());
       if (lookup.done()) return;
     }
-    if (reader.malformed()) return lookup.Fail(MalformedBlockError(*lead.file, block));
+    if (reader.malformed()) {
+      return lookup.Fail(MalformedBlockError(*lead.file, index.OffsetOf(block)));
+    }
     if (!index.LimitEquals(block, key)) return;
   }
 }
@@ -100,7 +141,7 @@ struct Seeker {
   std::optional<Lead> lead;
 };
 
-// The blocks and metadata that some lookups wait for. Each is read once, however many want it.
+// The blocks and indexes that some lookups wait for. Each is read once, however many want it.
 class Round {
  public:
   // Seekers that must look further go back to `unfinished`.
@@ -114,10 +155,9 @@ class Round {
     std::optional<Lead> lead = std::exchange(seeker.lead, std::nullopt);
     if (!lead) lead = NextLead(seeker.runs, lookup);
     for (; lead; lead = NextLead(seeker.runs, lookup)) {
-      if (lead->metadata != nullptr && !FindBlock(*lead, lookup.key())) continue;
-      if (lead->metadata == nullptr || !IsCached(*lead)) {
-        return Await(std::move(seeker), *lead);
-      }
+      const Need need = Advance(*lead, lookup.key());
+      if (need == Need::kNothing) continue;
+      if (need != Need::kBlock || !IsCached(*lead)) return Await(std::move(seeker), *lead, need);
       Follow(*lead, lookup, access_);
     }
   }
@@ -128,30 +168,26 @@ class Round {
   }
 
  private:
-  using Part = std::pair<TableFile*, std::optional<size_t>>;  // A block, or else the metadata.
+  using Part = std::pair<uint64_t, uint64_t>;  // A table's number, and an offset in it.
 
   struct PartRead {
     Lead lead;
+    Need need;
     base::AlignedBuffer buffer;
     TableFile::PendingRead pending;
     std::vector<Seeker> seekers;
   };
 
   static bool IsCached(const Lead& lead) {
-    return lead.file->store().caches().blocks.Find(lead.file->CacheKey(lead.block)).data != nullptr;
+    const BlockCache::Key key = lead.file->CacheKey(BytesNeeded(lead, Need::kBlock).begin);
+    return lead.file->store().caches().blocks.Find(key).data != nullptr;
   }
 
-  void Await(Seeker seeker, const Lead& lead) {
-    Part part{lead.file, std::nullopt};
-    uint64_t begin = lead.file->facts().data_bytes;
-    uint64_t end = lead.file->facts().file_bytes;
-    if (lead.metadata != nullptr) {
-      part.second = lead.block;
-      begin = lead.metadata->index.OffsetOf(lead.block);
-      end = lead.metadata->index.OffsetOf(lead.block + 1);
-    }
+  void Await(Seeker seeker, const Lead& lead, Need need) {
+    const auto [begin, end] = BytesNeeded(lead, need);
+    const Part part{lead.file->facts().number, begin};
     if (!reads_.contains(part)) {
-      PartRead read{.lead = lead};
+      PartRead read{.lead = lead, .need = need};
       absl::StatusOr<TableFile::PendingRead> pending =
           lead.file->BeginRead(begin, end, read.buffer);
       if (!pending.ok()) return seeker.lookup->Fail(pending.status());
@@ -179,7 +215,7 @@ class Round {
       const absl::Status status = Serve(read);
       for (Seeker& seeker : read.seekers) {
         if (!status.ok()) seeker.lookup->Fail(status);
-        // At the front, so that it holds any metadata only briefly.
+        // At the front, so that it holds any index only briefly.
         if (!seeker.lookup->done()) unfinished_.push_front(std::move(seeker));
       }
       read.buffer = {};
@@ -189,10 +225,8 @@ class Round {
   absl::Status Serve(PartRead& read) const {
     Lead& lead = read.lead;
     UPDRAFT_ASSIGN_OR_RETURN(const std::string_view stored, lead.file->FinishRead(read.pending));
-    const bool is_block = lead.metadata != nullptr;
-    if (!is_block) {
-      UPDRAFT_ASSIGN_OR_RETURN(lead.metadata, lead.file->AdoptMetadata(stored));
-    }
+    const bool is_block = read.need == Need::kBlock;
+    if (!is_block) UPDRAFT_RETURN_IF_ERROR(LoadIndex(lead, read.need, stored));
     for (Seeker& seeker : read.seekers) {
       if (is_block) {
         Follow(lead, *seeker.lookup, access_, stored);
@@ -213,12 +247,13 @@ class Round {
 
 void Search(Runs runs, KeyLookup& lookup, Access access) {
   while (std::optional<Lead> lead = NextLead(runs, lookup)) {
-    if (lead->metadata == nullptr) {
-      absl::StatusOr<std::shared_ptr<const TableMetadata>> metadata = lead->file->Metadata();
-      if (!metadata.ok()) return lookup.Fail(metadata.status());
-      lead->metadata = *std::move(metadata);
+    Need need = Advance(*lead, lookup.key());
+    while (need == Need::kTail || need == Need::kPartition) {
+      if (absl::Status read = ReadIndex(*lead, need); !read.ok())
+        return lookup.Fail(std::move(read));
+      need = Advance(*lead, lookup.key());
     }
-    if (FindBlock(*lead, lookup.key())) Follow(*lead, lookup, access);
+    if (need == Need::kBlock) Follow(*lead, lookup, access);
   }
 }
 

@@ -26,6 +26,20 @@ class Scheduler {
 
   // `device` is the slowest that the job writes to. The job never runs inside this call.
   virtual void Submit(Device device, Priority priority, std::function<void()> job) = 0;
+
+  // Every wait for a job goes through here, so that a scheduler without threads can run one
+  // instead. It may return early.
+  virtual void Wait(std::condition_variable& progress, std::unique_lock<std::mutex>& lock) {
+    progress.wait(lock);
+  }
+
+  template <typename Predicate>
+  void WaitUntil(std::condition_variable& progress, std::unique_lock<std::mutex>& lock,
+                 const Predicate& is_done) {
+    while (!is_done()) {
+      Wait(progress, lock);
+    }
+  }
 };
 
 // Each device has its own threads, so that slow work cannot hold up fast work. One more thread on

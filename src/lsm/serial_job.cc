@@ -23,13 +23,13 @@ void SerialJob::Run() {
 
 void SerialJob::WaitForIdle() {
   std::unique_lock lock(mutex_);
-  idle_.wait(lock, [this] { return !submitted_; });
+  scheduler_.WaitUntil(idle_, lock, [this] { return !submitted_; });
 }
 
 void SerialJob::Stop() {
   std::unique_lock lock(mutex_);
   stopped_ = true;
-  idle_.wait(lock, [this] { return !submitted_; });
+  scheduler_.WaitUntil(idle_, lock, [this] { return !submitted_; });
 }
 
 }  // namespace updraft::lsm

@@ -13,9 +13,12 @@ struct LevelFormat {
   size_t block_bytes = 0;    // A block ends with the record that takes it to this.
   Codec codec = Codec::kNone;
   int filter_bits_per_key = 10;
+  size_t index_bytes =
+      size_t{16} << 10;  // Where a partition's index and filter reach this, it ends.
+  TableOrigin origin;
 };
 
-// What a record adds to its table's metadata.
+// What a record adds to its table's indexes.
 struct Annotation {
   bool in_filter = true;
   uint64_t weight = 0;  // Summed by the index, so a key range's weight needs no block read.
@@ -25,7 +28,7 @@ struct Annotation {
 // file is deleted.
 class TableBuilder {
  public:
-  TableBuilder(std::shared_ptr<TableStore> store, const LevelFormat& format);
+  TableBuilder(std::shared_ptr<TableStore> store, LevelFormat format);
   ~TableBuilder();
 
   // Starts a table if none is open. Records must arrive in order.
@@ -43,6 +46,10 @@ class TableBuilder {
 
   absl::Status Start(std::string_view first_key);
   absl::Status FinishBlock(std::string_view next_key);
+  bool IsPartitionFull() const;
+  std::string TakeIndex();
+  void ListPartition(std::string_view next_key);
+  absl::Status FinishPartition(std::string_view next_key);
   absl::Status Write(std::string_view bytes);
   absl::Status DrainBuffer();
 

@@ -2,49 +2,56 @@
 
 #include <fmt/core.h>
 
+#include "base/status.h"
+
 namespace updraft::lsm {
-namespace {
-
-// Metadata counts against the budget for as long as anybody holds it, evicted or not.
-struct ChargedMetadata {
-  ChargedMetadata(TableMetadata decoded, const std::shared_ptr<base::MemoryBudget>& budget)
-      : metadata(std::move(decoded)),
-        charge(budget,
-               sizeof(*this) + metadata.index.memory_bytes() + metadata.filter.bytes().size()) {}
-
-  TableMetadata metadata;
-  base::MemoryCharge charge;
-};
-
-}  // namespace
 
 TableFile::TableFile(std::shared_ptr<TableStore> store, const TableFacts& facts)
     : store_(std::move(store)),
       facts_(facts),
       cache_id_(store_->caches().blocks.NewTableId()),
-      metadata_(store_->caches().metadata),
+      index_(store_->caches().indexes),
       descriptor_(store_->caches().open_files) {}
 
 TableFile::~TableFile() {
   if (obsolete_.load()) store_->Delete(facts_);
 }
 
-absl::StatusOr<std::shared_ptr<const TableMetadata>> TableFile::Metadata() {
-  if (std::shared_ptr<const TableMetadata> resident = metadata_.Get()) return resident;
+absl::StatusOr<std::shared_ptr<const TableIndex>> TableFile::Index() {
+  if (std::shared_ptr<const TableIndex> resident = ResidentIndex()) return resident;
   base::AlignedBuffer buffer;
   UPDRAFT_ASSIGN_OR_RETURN(const std::string_view bytes,
                            Read(facts_.data_bytes, facts_.file_bytes, buffer));
-  return AdoptMetadata(bytes);
+  return AdoptTail(bytes);
 }
 
-absl::StatusOr<std::shared_ptr<const TableMetadata>> TableFile::AdoptMetadata(
-    std::string_view bytes) {
-  UPDRAFT_ASSIGN_OR_RETURN(TableMetadata decoded,
-                           DecodeMetadata(bytes, facts_, store_->PathOf(facts_)));
-  const auto owner = std::make_shared<ChargedMetadata>(std::move(decoded), store_->caches().budget);
-  std::shared_ptr<const TableMetadata> metadata(owner, &owner->metadata);
-  metadata_.Fill(metadata, owner->charge.bytes());
-  return metadata;
+absl::StatusOr<std::shared_ptr<const TableIndex>> TableFile::AdoptTail(std::string_view bytes) {
+  absl::StatusOr<TableTail> tail = DecodeTail(bytes, facts_.number, facts_.data_bytes);
+  if (!tail.ok()) return Blame(tail.status());
+  if (tail->contents != facts_.contents) {
+    return Blame(absl::DataLossError("it is not the table that the manifest lists"));
+  }
+  auto index = std::make_shared<const TableIndex>(*std::move(tail), store_->caches());
+  index_.Fill(index, index->memory_bytes());
+  store_->caches().YieldMemory();
+  return index;
+}
+
+absl::StatusOr<std::shared_ptr<const Partition>> TableFile::PartitionOf(const TableIndex& index,
+                                                                        size_t number) {
+  if (std::shared_ptr<const Partition> resident = index.ResidentPartition(number)) return resident;
+  const ByteRange place = index.tail().StoredIndexOf(number);
+  base::AlignedBuffer buffer;
+  UPDRAFT_ASSIGN_OR_RETURN(const std::string_view stored, Read(place.begin, place.end, buffer));
+  return AdoptPartition(index, number, stored);
+}
+
+absl::StatusOr<std::shared_ptr<const Partition>> TableFile::AdoptPartition(
+    const TableIndex& index, size_t number, std::string_view stored) const {
+  absl::StatusOr<Partition> partition =
+      DecodePartition(stored, facts_.number, index.tail(), number);
+  if (!partition.ok()) return Blame(partition.status());
+  return index.Adopt(number, *std::move(partition));
 }
 
 absl::StatusOr<std::shared_ptr<const ReadableFile>> TableFile::Descriptor() {

@@ -7,15 +7,14 @@
 #include "base/coding.h"
 #include "base/hash.h"
 #include "base/record_file.h"
+#include "base/status.h"
 
 namespace updraft::lsm {
 namespace {
 
 constexpr std::string_view kMagic = "UPDRFTBL";
 constexpr size_t kChecksumBytes = 4;
-constexpr size_t kFooterBytes = 4 + kMagic.size() + kChecksumBytes;
-
-enum Section : uint64_t { kPadding = 0, kIndex = 1, kFilter = 2 };
+static_assert(kFooterBytes == 8 + 4 + kMagic.size() + kChecksumBytes);
 
 // After a block that would not shrink, this many are stored without trying.
 constexpr int kBlocksToSkip = 15;
@@ -47,7 +46,67 @@ bool Decompress(std::string_view payload, std::string& block) {
                              expected) == expected;
 }
 
+// Of the blocks that lie in `blocks`.
+std::optional<Partition> ReadPartition(base::Decoder& decoder, ByteRange blocks) {
+  std::optional<BlockIndex> index = BlockIndex::Parse(decoder.String(), blocks.begin, blocks.end);
+  std::optional<Filter> filter = Filter::Parse(decoder.String());
+  if (!decoder.ok() || !index || !filter) return std::nullopt;
+  return Partition{*std::move(index), *std::move(filter)};
+}
+
+std::optional<TableTail> ReadTail(base::Decoder& decoder, uint64_t offset) {
+  TableTail tail;
+  tail.origin.tree = decoder.Varint();
+  const uint64_t level = decoder.Varint();
+  tail.origin.level = static_cast<int>(level);
+  tail.origin.description = decoder.String();
+  tail.contents = TableContents::Read(decoder);
+  tail.first_key = decoder.String();
+  std::optional<BlockIndex> partitions = BlockIndex::Parse(decoder.String(), 0, offset);
+  if (!partitions || level >= kLevelCount) return std::nullopt;
+  tail.partitions = *std::move(partitions);
+
+  const size_t last = tail.partition_count() - 1;
+  for (size_t partition = 0; partition < last; ++partition) {
+    const uint64_t bytes = decoder.Varint();
+    if (bytes >= tail.partitions.OffsetOf(partition + 1) - tail.partitions.OffsetOf(partition)) {
+      return std::nullopt;
+    }
+    tail.stored_index_bytes.push_back(bytes);
+  }
+  std::optional<Partition> partition =
+      ReadPartition(decoder, {tail.partitions.OffsetOf(last), offset});
+  if (!partition) return std::nullopt;
+  tail.last = *std::move(partition);
+  return tail;
+}
+
 }  // namespace
+
+void TableContents::AppendTo(std::string& out) const {
+  for (const uint64_t number :
+       {records, deletions, operands, record_bytes, weight, max_sequence, clean_sequence}) {
+    base::AppendVarint(out, number);
+  }
+}
+
+TableContents TableContents::Read(base::Decoder& decoder) {
+  const TableContents contents{decoder.Varint(), decoder.Varint(), decoder.Varint(),
+                               decoder.Varint(), decoder.Varint(), decoder.Varint(),
+                               decoder.Varint()};
+  if (contents.deletions > contents.records || contents.max_sequence > kMaxSequence) decoder.Fail();
+  return contents;
+}
+
+ByteRange TableTail::StoredIndexOf(size_t partition) const {
+  const uint64_t end = partitions.OffsetOf(partition + 1);
+  return {end - stored_index_bytes[partition], end};
+}
+
+uint64_t TableTail::memory_bytes() const {
+  return origin.description.size() + first_key.size() + partitions.memory_bytes() +
+         stored_index_bytes.capacity() * sizeof(uint64_t) + last.memory_bytes();
+}
 
 std::string_view BlockEncoder::Encode(std::string_view block, uint64_t table_number,
                                       uint64_t offset) {
@@ -93,49 +152,68 @@ absl::StatusOr<std::string_view> DecodeBlock(std::string_view stored, uint64_t t
   return absl::DataLossError(fmt::format("damaged block at byte {}: cannot decompress", offset));
 }
 
-std::string EncodeMetadata(std::string_view index, const Filter& filter, const TableFacts& facts) {
+std::string EncodePartition(std::string_view index, const Filter& filter) {
   std::string bytes;
-  base::AppendVarint(bytes, kIndex);
   base::AppendString(bytes, index);
-  base::AppendVarint(bytes, kFilter);
   base::AppendString(bytes, filter.bytes());
+  return bytes;
+}
+
+absl::StatusOr<Partition> DecodePartition(std::string_view stored, uint64_t table_number,
+                                          const TableTail& tail, size_t partition) {
+  const uint64_t offset = tail.StoredIndexOf(partition).begin;
+  std::string scratch;
+  UPDRAFT_ASSIGN_OR_RETURN(const std::string_view payload,
+                           DecodeBlock(stored, table_number, offset, scratch));
+  base::Decoder decoder(payload);
+  std::optional<Partition> decoded =
+      ReadPartition(decoder, {tail.partitions.OffsetOf(partition), offset});
+  if (decoded && decoder.done()) return *std::move(decoded);
+  return absl::DataLossError(fmt::format("the index at byte {} is malformed", offset));
+}
+
+std::string EncodeTail(const TailParts& parts, const TableFacts& facts) {
+  std::string bytes;
+  base::AppendVarint(bytes, parts.origin.tree);
+  base::AppendVarint(bytes, static_cast<uint64_t>(parts.origin.level));
+  base::AppendString(bytes, parts.origin.description);
+  facts.contents.AppendTo(bytes);
+  base::AppendString(bytes, parts.first_key);
+  base::AppendString(bytes, parts.partitions);
+  for (const uint64_t index_bytes : parts.stored_index_bytes) {
+    base::AppendVarint(bytes, index_bytes);
+  }
+  bytes.append(parts.last_partition);
+
   const uint64_t file_bytes = base::AlignUp(facts.data_bytes + bytes.size() + kFooterBytes);
   bytes.resize(file_bytes - facts.data_bytes - kFooterBytes, '\0');
+  base::AppendFixed(bytes, facts.data_bytes);
   base::AppendFixed(bytes, base::kFormatVersion);
   bytes.append(kMagic);
   AppendChecksum(bytes, facts.number, facts.data_bytes);
   return bytes;
 }
 
-absl::StatusOr<TableMetadata> DecodeMetadata(std::string_view bytes, const TableFacts& facts,
-                                             const std::filesystem::path& path) {
-  const auto damaged = [&path](std::string_view why) {
-    return absl::DataLossError(fmt::format("{}: damaged index or filter: {}", path.native(), why));
-  };
-  if (bytes.size() < kFooterBytes || !StripChecksum(bytes, facts.number, facts.data_bytes)) {
-    return damaged("checksum mismatch");
+absl::StatusOr<TableTail> DecodeTail(std::string_view bytes, uint64_t table_number,
+                                     uint64_t offset) {
+  if (bytes.size() < kFooterBytes || !StripChecksum(bytes, table_number, offset)) {
+    return absl::DataLossError("damaged index: checksum mismatch");
   }
-  if (!bytes.ends_with(kMagic)) return damaged("not a table");
+  if (!bytes.ends_with(kMagic)) return absl::DataLossError("not a table");
   bytes.remove_suffix(kMagic.size() + 4);
   const auto version = base::LoadFixed<uint32_t>(bytes.data() + bytes.size());
-  if (version != base::kFormatVersion) return base::UnknownFormatError(path, version);
+  if (version != base::kFormatVersion) return base::UnknownFormatError("the table", version);
 
-  std::optional<BlockIndex> index;
-  std::optional<Filter> filter;
+  bytes.remove_suffix(sizeof(offset));
   base::Decoder decoder(bytes);
-  while (!decoder.done()) {
-    const uint64_t section = decoder.Varint();
-    if (section == kPadding) break;
-    if (section == kIndex) {
-      index = BlockIndex::Parse(decoder.String(), facts.data_bytes);
-    } else if (section == kFilter) {
-      filter = Filter::Parse(decoder.String());
-    } else {
-      return damaged("unknown section");
-    }
-  }
-  if (!decoder.ok() || !index || !filter) return damaged("malformed section");
-  return TableMetadata{*std::move(index), *std::move(filter)};
+  std::optional<TableTail> tail = ReadTail(decoder, offset);
+  if (!tail) return absl::DataLossError("the index is malformed");
+  return *std::move(tail);
+}
+
+uint64_t TailOffsetIn(std::string_view footer) {
+  UPDRAFT_CHECK(footer.size() == kFooterBytes);
+  return base::LoadFixed<uint64_t>(footer.data());
 }
 
 }  // namespace updraft::lsm

@@ -50,7 +50,10 @@ void TableStore::DeleteQueued() {
 void TableStore::DeleteNow(const TableFacts& table) {
   constexpr size_t kMostRemembered = 1024;
   const absl::Status status = volume(table.device).file_system->DeleteFile(PathOf(table));
-  if (status.ok() || absl::IsNotFound(status)) return;
+  if (status.ok() || absl::IsNotFound(status)) {
+    if (table.device == Device::kFast) fast_space().GiveBack(config_.use, table.file_bytes);
+    return;
+  }
   const std::lock_guard queue_lock(queue_mutex_);
   if (undeleted_.size() < kMostRemembered) undeleted_.push_back(table);
 }

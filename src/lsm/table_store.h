@@ -1,4 +1,4 @@
-// Where table files live, and what is kept of them in memory.
+// Where table files live.
 
 #ifndef UPDRAFT_LSM_TABLE_STORE_H_
 #define UPDRAFT_LSM_TABLE_STORE_H_
@@ -12,25 +12,14 @@
 #include <vector>
 
 #include "base/counter.h"
-#include "base/memory_budget.h"
-#include "lsm/block_cache.h"
-#include "lsm/resident_set.h"
+#include "base/space_budget.h"
+#include "base/status.h"
+#include "lsm/caches.h"
 #include "lsm/table_format.h"
 
 namespace updraft::lsm {
 
-// Shared by every tree of a database. The table cache has two bounds because reopening a file costs
-// no I/O, while reloading its metadata does.
-struct Caches {
-  Caches(const std::shared_ptr<base::MemoryBudget>& memory, uint64_t metadata_bytes,
-         uint64_t open_file_count)
-      : budget(memory), blocks(memory), metadata(metadata_bytes), open_files(open_file_count) {}
-
-  const std::shared_ptr<base::MemoryBudget> budget;
-  BlockCache blocks;
-  ResidentSet<TableMetadata> metadata;
-  ResidentSet<ReadableFile> open_files;
-};
+inline absl::Status NoRoomError() { return absl::AbortedError("the fast budget is used up"); }
 
 // A directory on one device.
 struct Volume {
@@ -38,6 +27,7 @@ struct Volume {
   std::filesystem::path directory;
   IoMode mode = IoMode::kBuffered;
   size_t io_bytes = 0;  // The size of a sequential read or write: a multiple of the alignment.
+  std::shared_ptr<base::SpaceBudget> space = std::make_shared<base::SpaceBudget>();
 };
 
 // The table files that share one suffix and one series of numbers. Thread-safe.
@@ -50,6 +40,8 @@ class TableStore {
     uint64_t next_number = 1;
     // If set, it must succeed before a slow table is created.
     std::function<absl::Status(uint64_t number)> reserve_slow_number;
+    // The fast volume's budget must already count the tables that exist there.
+    base::SpaceBudget::Use use = base::SpaceBudget::Use::kData;
   };
 
   struct Traffic {
@@ -66,6 +58,12 @@ class TableStore {
   std::filesystem::path PathOf(const TableFacts& table) const;
   absl::StatusOr<std::unique_ptr<WritableFile>> Create(const TableFacts& table);
   absl::StatusOr<std::unique_ptr<ReadableFile>> Open(const TableFacts& table);
+
+  // Room on the fast volume, which deleting a table gives back.
+  uint64_t FastRoom() const { return fast_space().RoomFor(config_.use); }
+  bool TakeFastRoom(uint64_t bytes) { return fast_space().TryTake(config_.use, bytes); }
+  bool can_spill() const { return volume(Device::kSlow).file_system != nullptr; }
+
   // After a failure the file is an orphan, for RetryDeletions or the next open of the database.
   void Delete(const TableFacts& table);
   void RetryDeletions();
@@ -82,6 +80,8 @@ class TableStore {
   void Close();
 
   const Volume& volume(Device device) const { return config_.volumes[IndexOf(device)]; }
+  base::SpaceBudget& fast_space() const { return *volume(Device::kFast).space; }
+  base::Counter& spills() { return spills_; }
   bool durable() const { return config_.durable; }
   Caches& caches() const { return *caches_; }
   const std::shared_ptr<Caches>& shared_caches() const { return caches_; }
@@ -94,6 +94,7 @@ class TableStore {
   const std::shared_ptr<Caches> caches_;
   std::atomic<uint64_t> next_number_;
   std::array<Traffic, kDeviceCount> traffic_;
+  base::Counter spills_;
   std::function<void()> wake_deleter_;
   std::mutex queue_mutex_;
   std::vector<TableFacts> queued_;  // At most the tables that exist.

@@ -21,6 +21,8 @@ void AddIfAny(RunId place, std::vector<Table> tables, Edit& edit) {
 bool IsMove(const Plan& plan, const LevelFormat& output_format) {
   if (plan.inputs.size() != 1 || plan.inputs.front().tables.size() != 1) return false;
   const Run& input = plan.inputs.front();
+  // Repair tells live operands from dead ones by the level that their table was written for.
+  if (input.tables.front().contents().operands > 0) return false;
   return input.place.level > 0 && input.place.level < plan.claim.output_level &&
          input.tables.front().facts().device == output_format.device;
 }
@@ -28,7 +30,9 @@ bool IsMove(const Plan& plan, const LevelFormat& output_format) {
 }  // namespace
 
 Tree::Tree(Parts parts, std::shared_ptr<const Version> version)
-    : parts_(std::move(parts)), version_(std::move(version)) {}
+    : parts_(std::move(parts)),
+      version_(std::move(version)),
+      charge_(parts_.store->caches().budget, version_->memory_bytes()) {}
 
 std::shared_ptr<const Version> Tree::current() const {
   const std::lock_guard lock(version_mutex_);
@@ -96,7 +100,7 @@ absl::StatusOr<bool> Tree::CompactNow(const Picker& pick) {
     if (!compaction->plan.claim.ConflictsWith(running)) break;
     const auto awaited = awaited_.insert(awaited_.end(), compaction->plan.claim);
     compaction.reset();
-    work_done_.wait(lock);
+    parts_.scheduler.Wait(work_done_, lock);
     awaited_.erase(awaited);
     if (awaited_.empty()) work_done_.notify_all();  // For WaitForIdle and Stop.
   }
@@ -214,6 +218,7 @@ void Tree::Publish(const Edit& edit, const std::shared_ptr<const Version>& next)
   {
     const std::lock_guard version_lock(version_mutex_);
     version_ = next;
+    charge_.Set(next->memory_bytes());
   }
   if (parts_.on_version) parts_.on_version(next);
 }
@@ -221,7 +226,8 @@ void Tree::Publish(const Edit& edit, const std::shared_ptr<const Version>& next)
 absl::Status Tree::WaitForIdle() {
   std::unique_lock lock(work_mutex_);
   ScheduleLocked();
-  work_done_.wait(lock, [this] { return running_.empty() && awaited_.empty(); });
+  parts_.scheduler.WaitUntil(work_done_, lock,
+                             [this] { return running_.empty() && awaited_.empty(); });
   return Health();
 }
 
@@ -238,6 +244,7 @@ void Tree::DropTables() {
   {
     const std::lock_guard version_lock(version_mutex_);
     version_.swap(previous);
+    charge_.Set(0);
   }
   for (const std::shared_ptr<const Run>& run : previous->runs()) {
     MarkObsolete({*run}, true);
@@ -268,7 +275,8 @@ void Tree::Destroy() {
 void Tree::Stop() {
   Halt();
   std::unique_lock lock(work_mutex_);
-  work_done_.wait(lock, [this] { return running_.empty() && awaited_.empty(); });
+  parts_.scheduler.WaitUntil(work_done_, lock,
+                             [this] { return running_.empty() && awaited_.empty(); });
 }
 
 }  // namespace updraft::lsm

@@ -110,6 +110,7 @@ class Tree {
 
   mutable std::mutex version_mutex_;
   std::shared_ptr<const Version> version_;
+  base::MemoryCharge charge_;  // For `version_`.
 
   std::mutex install_mutex_;  // Keeps the manifest, `version_` and the listener in step.
 

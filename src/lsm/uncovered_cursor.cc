@@ -48,7 +48,7 @@ class UncoveredCursor final : public Cursor {
   }
 
   static bool IsOlder(const Table& table, const RangeDeletion& cover) {
-    return table.facts().max_sequence < cover.sequence;
+    return table.contents().max_sequence < cover.sequence;
   }
 
   void LeapForward(const RangeDeletion& cover) {
@@ -71,6 +71,7 @@ class UncoveredCursor final : public Cursor {
   void SettleForward() {
     while (const RangeDeletion* const cover = Cover()) {
       if (bounds_.end && source_->record().key >= *bounds_.end) return Show(nullptr);
+      NoteStep();
       CanLeap(*cover) ? LeapForward(*cover) : source_->Next();
     }
     ShowSource();
@@ -79,9 +80,14 @@ class UncoveredCursor final : public Cursor {
   void SettleBackward() {
     while (const RangeDeletion* const cover = Cover()) {
       if (source_->record().key < bounds_.begin) return Show(nullptr);
+      NoteStep();
       CanLeap(*cover) ? LeapBackward(*cover) : source_->Prev();
     }
     ShowSource();
+  }
+
+  void NoteStep() const {
+    if (deletions_.on_step) deletions_.on_step(source_->record());
   }
 
   void ShowSource() {

@@ -1,6 +1,8 @@
 #ifndef UPDRAFT_LSM_UNCOVERED_CURSOR_H_
 #define UPDRAFT_LSM_UNCOVERED_CURSOR_H_
 
+#include <functional>
+
 #include "lsm/range_deletions.h"
 #include "lsm/run_cursor.h"
 
@@ -10,6 +12,7 @@ namespace updraft::lsm {
 struct DeletionView {
   std::vector<std::shared_ptr<const RangeDeletions>> sets;  // Newest first. None is empty.
   Sequence sequence = 0;
+  std::function<void(const Record&)> on_step;  // If set, told of each hidden record stepped over.
 
   // The newest deletion of `key`, or null.
   const RangeDeletion* Newest(std::string_view key) const;

@@ -2,9 +2,13 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 
 namespace updraft::lsm {
 namespace {
+
+constexpr uint64_t kMemoryBytesPerTable = 1024;
+constexpr uint64_t kCopiesOfKeys = 4;
 
 // The tables to remove are neighbours in their run.
 void Remove(const std::vector<Table>& doomed, Run& run) {
@@ -34,6 +38,8 @@ Version::Totals& Version::Totals::operator+=(const Totals& other) {
   file_bytes += other.file_bytes;
   record_bytes += other.record_bytes;
   weight += other.weight;
+  records += other.records;
+  deletions += other.deletions;
   return *this;
 }
 
@@ -75,11 +81,25 @@ void Version::Count() {
     if (run->place.level == 0) ++level0_run_count_;
     for (const Table& table : run->tables) {
       const TableFacts& facts = table.facts();
-      const Totals totals{1, facts.file_bytes, facts.record_bytes, facts.weight};
+      const TableContents& contents = facts.contents;
+      const Totals totals{1,
+                          facts.file_bytes,
+                          contents.record_bytes,
+                          contents.weight,
+                          contents.records,
+                          contents.deletions};
+      if (facts.device == Device::kSlow) slow_bytes_by_level_[run->place.level] += facts.file_bytes;
+      table_memory_bytes_ +=
+          kMemoryBytesPerTable + kCopiesOfKeys * (table.smallest.size() + table.largest.size());
       by_level_[run->place.level] += totals;
       by_device_[IndexOf(facts.device)] += totals;
     }
   }
+}
+
+uint64_t Version::SlowBytesDownTo(int level) const {
+  const auto first = slow_bytes_by_level_.begin();
+  return std::accumulate(first, first + level + 1, uint64_t{0});
 }
 
 Runs Version::RunsDownTo(int level) const {

@@ -28,7 +28,13 @@ class Version {
     uint64_t file_bytes = 0;
     uint64_t record_bytes = 0;
     uint64_t weight = 0;
+    uint64_t records = 0;
+    uint64_t deletions = 0;
 
+    // As stored, of those that are not deletions.
+    uint64_t MeanRecordBytes() const {
+      return file_bytes / std::max<uint64_t>(records - deletions, 1);
+    }
     Totals& operator+=(const Totals& other);
   };
 
@@ -48,6 +54,11 @@ class Version {
   const Totals& OfDevice(Device device) const { return by_device_[IndexOf(device)]; }
   Totals OfAll() const { return OfLevels(0, kBottomLevel); }
 
+  // The size of the tables down to `level` that are on the slow device.
+  uint64_t SlowBytesDownTo(int level) const;
+  // What the list of tables and deletions takes, with the manifest's copy and the next version's.
+  uint64_t memory_bytes() const { return table_memory_bytes_ + 2 * deletions_.memory_bytes(); }
+
   const RangeDeletions& deletions() const { return deletions_; }
   // Of the last edit that had one.
   Sequence flushed_sequence() const { return flushed_sequence_; }
@@ -64,6 +75,8 @@ class Version {
   size_t level0_run_count_ = 0;
   std::array<Totals, kLevelCount> by_level_;
   std::array<Totals, kDeviceCount> by_device_;
+  std::array<uint64_t, kLevelCount> slow_bytes_by_level_ = {};
+  uint64_t table_memory_bytes_ = 0;
 };
 
 }  // namespace updraft::lsm

@@ -13,6 +13,8 @@ constexpr size_t kMaxLevel0Runs = 12;
 constexpr uint64_t kBuffersOfCapacity = 2;
 constexpr uint64_t kBuffersCharged = 3;
 
+constexpr uint64_t kMostOfBudgetFraction = 4;
+
 constexpr size_t kShareSamplesPerFlush = 2048;
 constexpr double kShareSmoothing = 0.25;
 
@@ -93,7 +95,7 @@ Ralt::Ralt(const Config& config, const SavedHeat& saved, lsm::Scheduler& schedul
   NoteSizes(*saved.version);
   for (const std::shared_ptr<const lsm::Run>& run : saved.version->runs()) {
     for (const lsm::Table& table : run->tables) {
-      flush_count_ = std::max(flush_count_, table.facts().max_sequence);
+      flush_count_ = std::max(flush_count_, table.contents().max_sequence);
     }
   }
 }
@@ -122,8 +124,14 @@ bool Ralt::IsFlushDue(Tick now) const {
          now >= flushed_at_.load(std::memory_order_relaxed) + kMaxTicksPerFlush;
 }
 
+// Want of room passes, unless it is the heat itself that takes the room.
+bool Ralt::IsWaitingForRoom() const {
+  return tree_.failure() == lsm::NoRoomError() &&
+         file_bytes() <= store_->fast_space().limit_bytes() / kMostOfBudgetFraction;
+}
+
 void Ralt::ForgetIfFailed() {
-  if (tree_.failure().ok()) return;
+  if (tree_.failure().ok() || IsWaitingForRoom()) return;
   tree_.WaitForIdle().IgnoreError();  // The compaction that failed is about to end.
   tree_.Clear();
   NoteSizes(*tree_.current());
@@ -134,6 +142,7 @@ void Ralt::FlushBuffer() {
   flushed_at_ = clock_.Now();
   const AccessBatch batch = buffer_.Drain();
   if (batch.accesses.empty()) return;
+  if (IsWaitingForRoom()) tree_.Resume();
   if (tree_.current()->level0_run_count() >= kMaxLevel0Runs) return tree_.ScheduleCompactions();
   SampleHotAccessShare(batch.accesses);
 
@@ -167,7 +176,7 @@ void Ralt::NoteSizes(const lsm::Version& version) {
 void Ralt::NoteVersion(const lsm::Version& version) {
   NoteSizes(version);
   const HeatState state{period_bytes_, clock_.Now(), policy_.thresholds(), hot_access_share()};
-  SaveHeat(*store_, version, state).IgnoreError();
+  SaveHeat(*store_, version, state, list_room_bytes_).IgnoreError();
   if (on_resize_) on_resize_();
 }
 

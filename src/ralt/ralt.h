@@ -77,6 +77,7 @@ class Ralt {
        std::function<void()> on_resize);
 
   bool IsFlushDue(Tick now) const;
+  bool IsWaitingForRoom() const;
   void ForgetIfFailed();
   void FlushBuffer();
   void SampleHotAccessShare(const std::vector<Access>& accesses);
@@ -93,6 +94,7 @@ class Ralt {
   AccessBuffer buffer_;
   std::atomic<Tick> flushed_at_;
   lsm::Sequence flush_count_ = 0;  // Used by the flush job only.
+  uint64_t list_room_bytes_ = 0;   // Used by NoteVersion only.
   std::atomic<double> hot_access_share_;
   std::atomic<uint64_t> hot_bytes_ = 0;
   std::atomic<uint64_t> file_bytes_ = 0;

@@ -13,6 +13,7 @@ namespace {
 constexpr std::string_view kListMagic = "UPDRFHOT";
 constexpr std::string_view kUnfinishedListName = "HEAT.new";
 constexpr lsm::TreeId kHeatTree = 0;
+constexpr auto kHeatUse = base::SpaceBudget::Use::kHints;
 
 std::string EncodeHeatState(const HeatState& state) {
   const Thresholds& thresholds = state.thresholds;
@@ -76,7 +77,8 @@ SavedHeat LoadHeat(const lsm::Volume& volume, std::shared_ptr<lsm::Caches> cache
   const HeatFiles files = FindHeatFiles(volume);
   std::optional<lsm::ManifestState> list = ReadList(volume, files);
 
-  lsm::TableStore::Config config{.suffix = std::string(kFileSuffix), .durable = false};
+  lsm::TableStore::Config config{
+      .suffix = std::string(kFileSuffix), .durable = false, .use = kHeatUse};
   config.volumes[lsm::IndexOf(lsm::Device::kFast)] = volume;
   if (!files.tables.empty()) config.next_number = files.tables.rbegin()->first + 1;
   if (list) config.next_number = std::max(config.next_number, list->next_table_number);
@@ -91,24 +93,33 @@ SavedHeat LoadHeat(const lsm::Volume& volume, std::shared_ptr<lsm::Caches> cache
       list.reset();
     }
   }
-  if (read_only) return saved;
   for (const auto& [number, bytes] : files.tables) {
-    if (!list || !list->tables.contains(number)) saved.store->Delete({.number = number});
+    volume.space->Take(kHeatUse, bytes);
+    const bool is_listed = list && list->tables.contains(number);
+    if (!is_listed && !read_only) saved.store->Delete({.number = number, .file_bytes = bytes});
   }
   return saved;
 }
 
 absl::Status SaveHeat(const lsm::TableStore& store, const lsm::Version& version,
-                      const HeatState& state) {
+                      const HeatState& state, uint64_t& room_bytes) {
   lsm::ManifestState list{.next_table_number = store.next_number()};
   list.AddTree(kHeatTree, EncodeHeatState(state), version);
 
   const lsm::Volume& volume = store.volume(lsm::Device::kFast);
+  const lsm::ManifestEdit whole = lsm::ManifestEdit::OfWhole(list);
+  const uint64_t needed_bytes =
+      2 * (base::kFileHeaderBytes + base::kRecordHeaderBytes + whole.payload().size());
+  if (needed_bytes > room_bytes) {
+    if (!volume.space->TryTake(kHeatUse, needed_bytes - room_bytes)) return lsm::NoRoomError();
+    room_bytes = needed_bytes;
+  }
+
   const base::RecordFileId unfinished{volume.directory / kUnfinishedListName, kListMagic};
   volume.file_system->DeleteFile(unfinished.path).IgnoreError();
   UPDRAFT_ASSIGN_OR_RETURN(const std::unique_ptr<base::RecordWriter> writer,
                            base::RecordWriter::Create(*volume.file_system, unfinished));
-  UPDRAFT_RETURN_IF_ERROR(writer->Append(lsm::ManifestEdit::OfWhole(list).payload()));
+  UPDRAFT_RETURN_IF_ERROR(writer->Append(whole.payload()));
   return volume.file_system->Rename(unfinished.path, volume.directory / kListName);
 }
 

@@ -42,9 +42,10 @@ struct SavedHeat {
 // Empty if anything is missing or damaged. Unless `read_only`, it deletes unlisted tables.
 SavedHeat LoadHeat(const lsm::Volume& volume, std::shared_ptr<lsm::Caches> caches, bool read_only);
 
-// Calls must not overlap.
+// `room_bytes` is what the list has taken from the space budget, and may rise. Calls must not
+// overlap.
 absl::Status SaveHeat(const lsm::TableStore& store, const lsm::Version& version,
-                      const HeatState& state);
+                      const HeatState& state, uint64_t& room_bytes);
 
 }  // namespace updraft::ralt
 

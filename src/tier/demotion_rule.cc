@@ -21,7 +21,7 @@ DemotionRule::DemotionRule(FamilyState& family, std::span<const lsm::Table> sour
       terms_(std::move(terms)) {
   for (const lsm::Table& table : sources) {
     source_ranges_.push_back(lsm::RangeOf({&table, 1}));
-    max_sequence_ = std::max(max_sequence_, table.facts().max_sequence);
+    max_sequence_ = std::max(max_sequence_, table.contents().max_sequence);
   }
 }
 

@@ -2,21 +2,15 @@
 
 #include <algorithm>
 
+#include "lsm/tombstones.h"
 #include "tier/demotion_picker.h"
+#include "tier/level_format.h"
+#include "tier/spills.h"
 
 namespace updraft::tier {
 namespace {
 
 using lsm::Device;
-
-// The slow device charges by the operation, not by the byte.
-constexpr size_t kSlowBlockBytes = size_t{16} << 10;
-// Most Gets pass several upper levels, but reach the bottom only for keys that are there.
-constexpr int kUpperFilterBits = 14;
-constexpr int kBottomFilterBits = 10;
-
-// A large level gets larger tables, which keeps the manifest small and the files few.
-constexpr uint64_t kTablesPerLargeLevel = 512;
 
 constexpr uint64_t kTablesPerSweepStep = 3;
 constexpr uint64_t kTablesPerDemotion = 3;
@@ -48,6 +42,13 @@ lsm::Ladder SlowLadder(const lsm::Version& version, const FastBudget::Orders& or
           .batch_bytes = std::max(cold_bytes, bytes / kLeastColdFraction)};
 }
 
+// One such compaction runs at a time, to leave a thread for those that writes wait for.
+bool IsRewritingInPlace(std::span<const lsm::Claim> taken) {
+  return std::any_of(taken.begin(), taken.end(), [](const lsm::Claim& claim) {
+    return claim.first_level == claim.output_level;
+  });
+}
+
 }  // namespace
 
 FamilyPolicy::FamilyPolicy(FamilyState& family, FastBudget& budget, SnapshotSource snapshots,
@@ -57,17 +58,11 @@ FamilyPolicy::FamilyPolicy(FamilyState& family, FastBudget& budget, SnapshotSour
 uint64_t FamilyPolicy::sweep_step_bytes() const { return SweepStepBytes(budget_.sizing()); }
 
 lsm::LevelFormat FamilyPolicy::FormatOf(int level) const {
-  const Sizing sizing = budget_.sizing();
-  const Device device = level <= last_fast_level() ? Device::kFast : Device::kSlow;
   // Hot sizes are counted before compression, so a fast tier gains nothing by it.
-  const bool compressed = device == Device::kSlow || (level > 0 && budget_.must_compress());
-  const uint64_t grown_table_bytes =
-      std::min(level_bytes_[level].load() / kTablesPerLargeLevel, kMaxTableBytes);
-  return {.device = device,
-          .table_bytes = std::max(sizing.table_bytes[IndexOf(device)], grown_table_bytes),
-          .block_bytes = device == Device::kFast ? sizing.fast_block_bytes : kSlowBlockBytes,
-          .codec = compressed ? lsm::Codec::kLz4 : lsm::Codec::kNone,
-          .filter_bits_per_key = level == lsm::kBottomLevel ? kBottomFilterBits : kUpperFilterBits};
+  const bool compressed = level > last_fast_level() || (level > 0 && budget_.must_compress());
+  lsm::LevelFormat format = FormatOfLevel(budget_.sizing(), level, level_bytes_[level], compressed);
+  format.origin = {family_.id, level, family_.description};
+  return format;
 }
 
 std::optional<lsm::Compaction> FamilyPolicy::Pick(const lsm::Version& version,
@@ -84,11 +79,50 @@ std::optional<lsm::Compaction> FamilyPolicy::Pick(const lsm::Version& version,
   fast_picker_.Reconfigure({.ladder = {1, last_fast_level(), orders.batch_bytes},
                             .level0_runs = orders.sizing.level0_runs,
                             .step_bytes = SweepStepBytes(orders.sizing)});
-  fast_picker_.set_level0_bytes(cleaner_.WantsSweep(version) ? 0 : orders.level0_bytes);
-  if (device == Device::kSlow) return PickSlow(version, taken, orders);
+  fast_picker_.set_level0_bytes(WantsEarlySweep(version, orders.sizing) ? 0 : orders.level0_bytes);
+  std::optional<lsm::Compaction> compaction = device == Device::kFast
+                                                  ? PickFast(version, taken, orders.sizing)
+                                                  : PickSlow(version, taken, orders);
+  return compaction ? std::move(compaction) : PickTombstones(version, taken, device, orders);
+}
+
+lsm::Sequence FamilyPolicy::OldestSnapshot() const {
+  const std::vector<lsm::Sequence> snapshots = snapshots_();
+  return snapshots.empty() ? lsm::kMaxSequence : snapshots.front();
+}
+
+bool FamilyPolicy::WantsEarlySweep(const lsm::Version& version, const Sizing& sizing) const {
+  if (cleaner_.WantsSweep(version)) return true;
+  if (CanLevel0Return(version, budget_.room_bytes(), sizing)) return true;
+  return version.OfLevel(0).deletions > 0 &&
+         lsm::TombstonePicker(version, OldestSnapshot())
+             .WantsSweep(fast_picker_.config().ladder.LevelAfter(version, 0));
+}
+
+std::optional<lsm::Compaction> FamilyPolicy::PickFast(const lsm::Version& version,
+                                                      std::span<const lsm::Claim> taken,
+                                                      const Sizing& sizing) {
   std::optional<lsm::Plan> plan = fast_picker_.Pick(version, taken);
-  if (!plan) return std::nullopt;
+  if (!plan || ShouldWaitForRoom(*plan, taken, budget_.room_bytes(), sizing)) return std::nullopt;
   return Ordinary(*std::move(plan), /*allows_move=*/true);
+}
+
+std::optional<lsm::Compaction> FamilyPolicy::PickTombstones(const lsm::Version& version,
+                                                            std::span<const lsm::Claim> taken,
+                                                            Device device,
+                                                            const FastBudget::Orders& orders) {
+  // It can wait, so it runs alone.
+  if (version.OfAll().deletions == 0 || !taken.empty()) return std::nullopt;
+  const lsm::TombstonePicker picker(version, OldestSnapshot());
+  const lsm::Ladder slow_ladder = SlowLadder(version, orders);
+  for (int level = 1; level < lsm::kLevelCount; ++level) {
+    const bool stays_fast = !is_tiered() || level < kLastFastLevel;
+    if (stays_fast != (device == Device::kFast)) continue;
+    const lsm::Ladder& ladder = stays_fast ? fast_picker_.config().ladder : slow_ladder;
+    std::optional<lsm::Plan> plan = picker.PickPush(level, ladder.LevelAfter(version, level));
+    if (plan) return Tidy(*std::move(plan));
+  }
+  return std::nullopt;
 }
 
 std::optional<lsm::Plan> FamilyPolicy::PickCleaning(const lsm::Version& version,
@@ -98,23 +132,22 @@ std::optional<lsm::Plan> FamilyPolicy::PickCleaning(const lsm::Version& version,
     cleaner_ = {};
     return std::nullopt;
   }
-  const std::vector<lsm::Sequence> snapshots = snapshots_();
-  cleaner_.Look(version, snapshots.empty() ? lsm::kMaxSequence : snapshots.front(),
-                sizing.range_deletion_bytes);
+  cleaner_.Look(version, OldestSnapshot(), sizing.range_deletion_bytes);
   if (device == Device::kFast) {
     if (std::optional<lsm::Plan> plan = cleaner_.PickFreeWork(version, taken)) return plan;
   }
-  // One at a time, so that purges leave a thread for the compactions that writes wait for.
-  const auto is_in_place = [](const lsm::Claim& claim) {
-    return claim.first_level == claim.output_level;
-  };
-  if (std::any_of(taken.begin(), taken.end(), is_in_place)) return std::nullopt;
+  if (IsRewritingInPlace(taken)) return std::nullopt;
   return cleaner_.PickPurge(version, taken, device);
 }
 
 std::optional<lsm::Compaction> FamilyPolicy::PickSlow(const lsm::Version& version,
                                                       std::span<const lsm::Claim> taken,
                                                       const FastBudget::Orders& orders) {
+  if (!IsRewritingInPlace(taken) && !orders.demote) {
+    std::optional<lsm::Plan> plan = PickReturn(version, taken, budget_.room_bytes(), orders.sizing);
+    if (plan) return Ordinary(*std::move(plan), /*allows_move=*/false);
+  }
+
   const lsm::Ladder ladder = SlowLadder(version, orders);
   // While demotions are due they would take every thread, so the second goes to the ladder.
   const bool is_demoting = std::any_of(taken.begin(), taken.end(), [](const lsm::Claim& claim) {
@@ -150,7 +183,7 @@ DemotionRule::Terms FamilyPolicy::TermsThatEnsureProgress(const lsm::Plan& plan)
   const std::vector<lsm::Table>& sources = plan.inputs.front().tables;
   uint64_t record_bytes = 0;
   for (const lsm::Table& table : sources) {
-    record_bytes += table.facts().record_bytes;
+    record_bytes += table.contents().record_bytes;
   }
   DemotionRule::Terms terms;
   if (futile_demotions_ >= kMaxFutileDemotions) {

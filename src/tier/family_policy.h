@@ -48,6 +48,14 @@ class FamilyPolicy final : public lsm::TreePolicy {
   std::optional<lsm::Plan> PickCleaning(const lsm::Version& version,
                                         std::span<const lsm::Claim> taken, lsm::Device device,
                                         const Sizing& sizing);
+  lsm::Sequence OldestSnapshot() const;
+  bool WantsEarlySweep(const lsm::Version& version, const Sizing& sizing) const;
+  std::optional<lsm::Compaction> PickFast(const lsm::Version& version,
+                                          std::span<const lsm::Claim> taken, const Sizing& sizing);
+  std::optional<lsm::Compaction> PickTombstones(const lsm::Version& version,
+                                                std::span<const lsm::Claim> taken,
+                                                lsm::Device device,
+                                                const FastBudget::Orders& orders);
   std::optional<lsm::Compaction> PickSlow(const lsm::Version& version,
                                           std::span<const lsm::Claim> taken,
                                           const FastBudget::Orders& orders);

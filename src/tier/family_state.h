@@ -30,6 +30,7 @@ struct FamilyState {
   }
 
   const lsm::TreeId id;
+  const std::string description;  // As in the manifest.
   const FamilyOptions options;
   const bool may_have_operands;  // Even if it is open without its operator.
   const PresentSource present;

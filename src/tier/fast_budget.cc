@@ -16,6 +16,16 @@ constexpr uint64_t kColdnessOfHotFraction = 16;
 // RALT is told of pinned data in steps, as each one down costs an eviction.
 constexpr uint64_t kHeatSteps = 16;
 
+// Demotion cannot free these bytes, so past this share they cause spills and no longer stalls.
+constexpr uint64_t kMostFixedFraction = 3;
+
+// Writes keep the tier fuller than this, so promoting up to it displaces nothing.
+constexpr double kIdleShare = 0.6;
+
+// Deletions are flushed once they hide this share of the data, and this many memtables' worth.
+constexpr uint64_t kHiddenFractionPerFlush = 8;
+constexpr uint64_t kHiddenMemtablesPerFlush = 4;
+
 // 0 up to `low`, and 1 from `high` on.
 double Ramp(uint64_t value, uint64_t low, uint64_t high) {
   if (value <= low) return 0;
@@ -31,8 +41,8 @@ uint64_t PartOf(uint64_t bytes, double share) {
 
 }  // namespace
 
-FastBudget::FastBudget(const Sizing& sizing, HotSet* hot_set)
-    : hot_set_(hot_set), sizing_(sizing), memtable_bytes_(sizing.memtable_bytes) {
+FastBudget::FastBudget(const Sizing& sizing, HotSet* hot_set, base::SpaceBudget& space)
+    : hot_set_(hot_set), space_(space), sizing_(sizing), memtable_bytes_(sizing.memtable_bytes) {
   UPDRAFT_CHECK(sizing.tiered == (hot_set != nullptr));
 }
 
@@ -44,8 +54,9 @@ void FastBudget::Report(const FamilyState& family, const lsm::Version& version) 
   account.level0_bytes = version.OfLevel(0).file_bytes;
   account.settled_bytes = version.OfLevels(1, kLastFastLevel).file_bytes;
   account.last_level_bytes = version.OfLevel(kLastFastLevel).file_bytes;
-  account.record_bytes = version.OfAll().record_bytes;
-  account.fast_record_bytes = version.OfDevice(lsm::Device::kFast).record_bytes;
+  account.spilled_bytes = version.SlowBytesDownTo(kLastFastLevel);
+  account.all = version.OfAll();
+  account.fast_record_bytes = version.OfLevels(0, kLastFastLevel).record_bytes;
   Rebalance();
 }
 
@@ -87,6 +98,7 @@ void FastBudget::Resize(const Sizing& sizing) {
   const std::lock_guard lock(mutex_);
   sizing_ = sizing;
   memtable_bytes_ = sizing.memtable_bytes;
+  space_.SetLimits(sizing.SpaceLimits());
   if (sizing.tiered) {
     hot_set_->pool->flush_bytes = sizing.promotion_flush_bytes;
     const Totals totals = Sum();
@@ -127,15 +139,18 @@ WritePressure FastBudget::pressure() const {
 
 FastBudget::Totals FastBudget::Sum() const {
   Totals totals{.heat_bytes = hot_set_ == nullptr ? 0 : hot_set_->ralt.file_bytes()};
+  totals.fixed_bytes = std::min(space_.fixed_bytes(), sizing_.fast_bytes / kMostFixedFraction);
   for (const auto& [id, account] : accounts_) {
     totals.most_level0_runs = std::max(totals.most_level0_runs, account.level0_runs);
     totals.most_level0_bytes = std::max(totals.most_level0_bytes, account.level0_bytes);
     totals.level0_bytes += account.level0_bytes;
     totals.settled_bytes += account.settled_bytes;
+    totals.spilled_bytes += account.spilled_bytes;
+    totals.all += account.all;
     totals.fast_record_bytes += account.fast_record_bytes;
     if (account.placement() == Placement::kFast) totals.pinned_bytes += account.settled_bytes;
     if (account.placement() == Placement::kAutomatic) {
-      totals.automatic_record_bytes += account.record_bytes;
+      totals.automatic_record_bytes += account.all.record_bytes;
     }
   }
   return totals;
@@ -152,6 +167,7 @@ void FastBudget::Rebalance() {
     const uint64_t of_others = totals.level0_bytes - account.level0_bytes;
     account.level0_limit_bytes = is_large ? Surplus(allowance, of_others) : allowance;
   }
+  deletions_per_flush_ = DeletionsPerFlush(totals.all);
   if (!sizing_.tiered) return;
 
   const uint64_t used = totals.used_bytes();
@@ -159,10 +175,12 @@ void FastBudget::Rebalance() {
   space_pressure_ = Ramp(used, sizing_.slow_writes_above_bytes + excess_bytes_,
                          sizing_.stop_writes_at_bytes + excess_bytes_);
   must_compress_ = totals.fast_record_bytes > sizing_.fast_bytes;
+  is_idle_ = used < PartOf(sizing_.fast_bytes, kIdleShare);
+  spilled_bytes_ = totals.spilled_bytes;
   automatic_bytes_ = totals.automatic_record_bytes;
-  has_room_for_pinned_ =
-      totals.pinned_bytes + allowance + totals.heat_bytes + sizing_.level0_bytes <
-      sizing_.demote_above_bytes;
+  has_room_for_pinned_ = totals.pinned_bytes + allowance + totals.heat_bytes + totals.fixed_bytes +
+                             sizing_.level0_bytes <
+                         sizing_.demote_above_bytes;
 
   // A backlog in level 0 does not count: it is cured by merging, and must not push out hot records.
   const uint64_t backlog = Surplus(totals.level0_bytes, allowance);
@@ -170,11 +188,18 @@ void FastBudget::Rebalance() {
   if (open_bytes_ != 0) FitHeat(totals);
 }
 
+uint64_t FastBudget::DeletionsPerFlush(const lsm::Version::Totals& all) const {
+  const uint64_t hidden_bytes = std::max(all.file_bytes / kHiddenFractionPerFlush,
+                                         kHiddenMemtablesPerFlush * sizing_.memtable_bytes);
+  return hidden_bytes / std::max<uint64_t>(all.MeanRecordBytes(), 1) + 1;
+}
+
 // A sweep rewrites the hot set however little it brings, so level 0 gathers in two thirds of the
 // room that is not hot. The rest lets cold records gather, which does the same for demotions.
 uint64_t FastBudget::Level0Allowance(const Totals& totals) const {
   if (!sizing_.tiered) return sizing_.level0_bytes;
-  const uint64_t taken = hot_set_->ralt.hot_bytes() + totals.heat_bytes + totals.pinned_bytes;
+  const uint64_t taken =
+      hot_set_->ralt.hot_bytes() + totals.heat_bytes + totals.fixed_bytes + totals.pinned_bytes;
   const uint64_t room = Surplus(sizing_.demote_above_bytes, taken);
   const uint64_t most = sizing_.level0_runs * sizing_.memtable_bytes;
   return std::clamp(room / 3 * 2, sizing_.level0_bytes, most);

@@ -4,6 +4,7 @@
 #ifndef UPDRAFT_TIER_FAST_BUDGET_H_
 #define UPDRAFT_TIER_FAST_BUDGET_H_
 
+#include <limits>
 #include <map>
 
 #include "tier/family_state.h"
@@ -31,7 +32,7 @@ class FastBudget {
   };
 
   // `hot_set` is null with one tier.
-  FastBudget(const Sizing& sizing, HotSet* hot_set);
+  FastBudget(const Sizing& sizing, HotSet* hot_set, base::SpaceBudget& space);
 
   // The family must stay until it is forgotten.
   void Report(const FamilyState& family, const lsm::Version& version);
@@ -48,11 +49,20 @@ class FastBudget {
   Sizing sizing() const;
   Orders OrdersFor(lsm::TreeId family) const;
 
+  // What new tables may still take before they spill.
+  uint64_t room_bytes() const { return space_.RoomFor(base::SpaceBudget::Use::kData); }
+
   // These take no lock.
   WritePressure pressure() const;
   uint64_t memtable_bytes() const { return memtable_bytes_; }
   // The keys and values of the families whose placement is automatic.
   uint64_t automatic_bytes() const { return automatic_bytes_; }
+  // Whether much of the tier would stay empty if nothing were promoted.
+  bool is_idle() const { return is_idle_; }
+  // The tables of fast levels that are on the slow device for want of room.
+  uint64_t spilled_bytes() const { return spilled_bytes_; }
+  // So many unflushed deletions hide enough to be worth a flush.
+  uint64_t deletions_per_flush() const { return deletions_per_flush_; }
   bool has_room_for_pinned() const { return has_room_for_pinned_; }
   // With one tier, and with two while the fast tables would not fit otherwise, as they may not
   // after a slow tier is added.
@@ -65,7 +75,8 @@ class FastBudget {
     uint64_t level0_bytes = 0;
     uint64_t settled_bytes = 0;  // In the other fast levels.
     uint64_t last_level_bytes = 0;
-    uint64_t record_bytes = 0;
+    uint64_t spilled_bytes = 0;
+    lsm::Version::Totals all;
     uint64_t fast_record_bytes = 0;
     double write_share = 1;
 
@@ -83,20 +94,25 @@ class FastBudget {
     uint64_t settled_bytes = 0;
     uint64_t pinned_bytes = 0;  // The part of that which is Placement::kFast.
     uint64_t heat_bytes = 0;
+    uint64_t fixed_bytes = 0;  // The manifest, and other people's files.
+    uint64_t spilled_bytes = 0;
+    lsm::Version::Totals all;
     uint64_t automatic_record_bytes = 0;
     uint64_t fast_record_bytes = 0;
 
-    uint64_t used_bytes() const { return level0_bytes + settled_bytes + heat_bytes; }
+    uint64_t used_bytes() const { return level0_bytes + settled_bytes + heat_bytes + fixed_bytes; }
   };
 
   Totals Sum() const;
   void Rebalance();
+  uint64_t DeletionsPerFlush(const lsm::Version::Totals& all) const;
   uint64_t Level0Allowance(const Totals& totals) const;
   void ShareHeat();
   void ChooseDemotions(const Totals& totals, bool is_due);
   void FitHeat(const Totals& totals);
 
   HotSet* const hot_set_;
+  base::SpaceBudget& space_;
   mutable std::mutex mutex_;
   Sizing sizing_;
   std::map<lsm::TreeId, Account> accounts_;
@@ -108,6 +124,9 @@ class FastBudget {
   std::atomic<uint64_t> memtable_bytes_;
   std::atomic<uint64_t> automatic_bytes_ = 0;
   std::atomic<bool> has_room_for_pinned_ = false;
+  std::atomic<bool> is_idle_ = false;
+  std::atomic<uint64_t> spilled_bytes_ = 0;
+  std::atomic<uint64_t> deletions_per_flush_ = std::numeric_limits<uint64_t>::max();
   std::atomic<bool> must_compress_ = true;
 };
 

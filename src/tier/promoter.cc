@@ -19,7 +19,8 @@ bool IsWorthPromoting(const FamilyState& family, const FastBudget& budget, std::
   const FamilyHeat& heat = *family.heat;
   switch (family.options.placement) {
     case Placement::kAutomatic:
-      return HeatPredictsReads(heat.hot_set.ralt, budget.automatic_bytes()) && heat.keys.IsHot(key);
+      return (budget.is_idle() || HeatPredictsReads(heat.hot_set.ralt, budget.automatic_bytes())) &&
+             heat.keys.IsHot(key);
     case Placement::kFast:
       return budget.has_room_for_pinned() || heat.keys.IsHot(key);
     case Placement::kSlow:

@@ -24,10 +24,16 @@ size_t IoBytes(uint64_t wanted, uint64_t most) { return base::AlignUp(std::min(w
 
 }  // namespace
 
+Sizing Sizing::For(const Options& options) {
+  return options.slow_dir.empty() ? ForOneTier(options.memory_bytes)
+                                  : ForTwoTiers(options.memory_bytes, options.fast_bytes);
+}
+
 Sizing Sizing::ForOneTier(uint64_t memory_bytes) {
   Sizing sizing{.memory_bytes = memory_bytes};
   sizing.memtable_bytes = std::min(Percent(memory_bytes, 16), kMaxMemtableBytes);
-  sizing.table_metadata_bytes = memory_bytes / 2;
+  sizing.index_bytes = memory_bytes / 2;
+  sizing.partition_bytes = std::clamp(memory_bytes / 1024, kKiB, 16 * kKiB);
   sizing.range_deletion_bytes = memory_bytes / 16;
   sizing.io_bytes[kFast] = IoBytes(memory_bytes / 128, kMiB);
   sizing.table_bytes[kFast] = std::min(sizing.memtable_bytes, kMaxTableBytes);
@@ -65,11 +71,19 @@ Sizing Sizing::ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes) {
 
   const uint64_t log_bytes = 2 * sizing.memtable_bytes;
   sizing.demote_above_bytes = Percent(fast_bytes, 88) - log_bytes;
-  sizing.slow_writes_above_bytes = Percent(fast_bytes, 90) - log_bytes;
-  sizing.stop_writes_at_bytes = Percent(fast_bytes, 95) - log_bytes;
+  sizing.slow_writes_above_bytes = Percent(fast_bytes, 89) - log_bytes;
+  sizing.stop_writes_at_bytes = Percent(fast_bytes, 93) - log_bytes;
 
   sizing.promotion_flush_bytes = std::min(memory_bytes / 16, sizing.memtable_bytes / 2);
   return sizing;
+}
+
+// A log ends with the group of writes that fills it, which adds up to an eighth.
+base::SpaceBudget::Limits Sizing::SpaceLimits() const {
+  if (!tiered) return {};
+  return {.total_bytes = fast_bytes,
+          .spare_bytes = Percent(fast_bytes, 1),
+          .log_bytes = 2 * (memtable_bytes + memtable_bytes / 8)};
 }
 
 ralt::Config Sizing::HeatConfig(uint64_t open_bytes) const {

@@ -3,9 +3,12 @@
 #ifndef UPDRAFT_TIER_SIZING_H_
 #define UPDRAFT_TIER_SIZING_H_
 
+#include <updraft/options.h>
+
 #include <array>
 #include <cstdint>
 
+#include "base/space_budget.h"
 #include "ralt/heat_policy.h"
 
 namespace updraft::tier {
@@ -17,17 +20,21 @@ inline constexpr int kLastFastLevel = 3;
 inline constexpr uint64_t kMaxTableBytes = uint64_t{64} << 20;
 
 struct Sizing {
+  static Sizing For(const Options& options);
   static Sizing ForOneTier(uint64_t memory_bytes);
   static Sizing ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes);
 
   // For a hot set that has this much of the fast tier to compete for.
   ralt::Config HeatConfig(uint64_t open_bytes) const;
 
+  base::SpaceBudget::Limits SpaceLimits() const;
+
   bool tiered = false;
   uint64_t memory_bytes = 0;
 
-  uint64_t memtable_bytes = 0;  // There are at most two, each with a log of about that size.
-  uint64_t table_metadata_bytes = 0;
+  uint64_t memtable_bytes = 0;        // There are at most two, each with a log of about that size.
+  uint64_t index_bytes = 0;           // Of all indexes and filters in memory.
+  uint64_t partition_bytes = 0;       // Of those of one partition.
   uint64_t range_deletion_bytes = 0;  // Past this, tables are rewritten so that some can go.
   std::array<size_t, lsm::kDeviceCount> io_bytes = {};
   std::array<uint64_t, lsm::kDeviceCount> table_bytes = {};

@@ -72,7 +72,6 @@ TEST_CASE_METHOD(ObsoleteSlowTables,
 TEST_CASE_METHOD(ObsoleteSlowTables, "reads go on while a deletion is stuck, and Close ends it") {
   std::optional<Iterator> iterator = db->NewIterator();
   ReplaceTables();
-  const uint64_t live_tables = db.stats().slow.tables;
   std::atomic<bool> has_read = false;
   Threads reader;
   Pause pause(*db.slow, Op::kDelete, ".table", Pause::kEveryCall);
@@ -85,8 +84,8 @@ TEST_CASE_METHOD(ObsoleteSlowTables, "reads go on while a deletion is stuck, and
   Await([&has_read] { return has_read.load(); });
   pause.Resume();
   reader.Join();
-  db.Close();
-  CHECK(db.disk->Find(kSlowDir, ".table").size() == live_tables);
+  Ok(db->Close());
+  CHECK(HasOnlyLiveTables());
 }
 
 }  // namespace

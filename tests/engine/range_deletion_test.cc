@@ -111,7 +111,8 @@ TEST_CASE("tens of thousands of ranges are read between, flushed and reopened") 
     }
   }
   CHECK(matches(model, {}));
-  CHECK(db.stats().memory_bytes <= db.options.memory_bytes * 3 / 2);
+  constexpr uint64_t kBytesPerHeldRange = 500;
+  CHECK(db.stats().memory_bytes <= db.options.memory_bytes + kRanges / 2 * kBytesPerHeldRange);
   TestDb crashed(db.disk->AfterCrash());
   crashed.options.fast_bytes = db.options.fast_bytes;
   crashed.Open();

@@ -24,11 +24,11 @@ Stats MarkedStats(uint64_t& next_mark) {
   next_mark = kFirstMark;
   mark(stats.gets_from_memtable, stats.gets_from_fast_tier, stats.gets_from_promotion_cache,
        stats.gets_from_slow_tier, stats.gets_not_found, stats.fast_budget_bytes,
-       stats.promotions_cancelled, stats.hot_set_bytes, stats.hot_set_limit_bytes,
-       stats.heat_file_bytes, stats.user_bytes_written, stats.flushes, stats.compactions,
-       stats.write_delay_micros, stats.write_stop_micros, stats.stalls.flush_micros,
-       stats.stalls.level0_micros, stats.stalls.fast_tier_full_micros, stats.memory_bytes,
-       stats.torn_log_bytes);
+       stats.fast_used_bytes, stats.spilled_bytes, stats.spills, stats.promotions_cancelled,
+       stats.hot_set_bytes, stats.hot_set_limit_bytes, stats.heat_file_bytes,
+       stats.user_bytes_written, stats.flushes, stats.compactions, stats.write_delay_micros,
+       stats.write_stop_micros, stats.stalls.flush_micros, stats.stalls.level0_micros,
+       stats.stalls.fast_tier_full_micros, stats.memory_bytes, stats.torn_log_bytes);
   for (TierStats* tier : {&stats.fast, &stats.slow}) {
     mark(tier->tables, tier->table_bytes, tier->bytes_read, tier->bytes_written);
   }

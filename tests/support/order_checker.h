@@ -13,11 +13,8 @@ struct TreeSummary {
   uint64_t copies = 0;
 };
 
-// Reads every table of a closed database, whose options must name both file systems. Throws unless
-//  - each key's sequence numbers never increase in lookup order,
-//  - each copy is on the fast tier, and has its original beneath it on the slow one, unless a
-//    range deletion hides it, and
-//  - no operand exists twice.
+// Throws at any fault that tier::CheckVersionOrder finds in a closed database, whose options must
+// name both file systems.
 TreeSummary CheckLookupOrder(const Options& options);
 
 }  // namespace updraft::test

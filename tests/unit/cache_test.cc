@@ -66,7 +66,7 @@ TEST_CASE("blocks in use outlast a scan, and a block larger than the cache") {
 
 TEST_CASE("a resident set stays within its capacity, and spares what is in use") {
   constexpr int kCapacity = 100;
-  NumberSet set(kCapacity);
+  NumberSet set([](uint64_t /*held*/) { return kCapacity; });
   NumberSet::Slot in_use(set);
   in_use.Fill(std::make_shared<int>(10), 10);
   std::deque<NumberSet::Slot> slots;
@@ -88,7 +88,7 @@ TEST_CASE("a resident set stays within its capacity, and spares what is in use")
 }
 
 TEST_CASE("a resident set's slot keeps its first object, and gives back its room") {
-  NumberSet set(2);
+  NumberSet set([](uint64_t /*held*/) { return 2; });
   NumberSet::Slot first(set);
   first.Fill(std::make_shared<int>(1), 1);
   first.Fill(std::make_shared<int>(2), 1);

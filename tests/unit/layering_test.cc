@@ -65,9 +65,9 @@ std::map<fs::path, Folders> IncludesUnder(const std::string& top) {
 }
 
 TEST_CASE("each layer includes only the public API and the layers beneath it") {
-  const std::vector<std::string> from_the_bottom = {"include/updraft", "status macros", "src/base",
-                                                    "src/hotring",     "src/lsm",       "src/ralt",
-                                                    "src/tier",        "src/engine",    "src/c"};
+  const std::vector<std::string> from_the_bottom = {
+      "include/updraft", "status macros", "src/base",   "src/hotring", "src/lsm",
+      "src/ralt",        "src/tier",      "src/engine", "src/repair",  "src/c"};
   Folders included;
   for (const auto& [file, folders] : IncludesUnder("src")) {
     CAPTURE(file);
@@ -80,7 +80,7 @@ TEST_CASE("each layer includes only the public API and the layers beneath it") {
       included.insert(folder);
     }
   }
-  CHECK(included.size() == from_the_bottom.size() - 2);  // All but src/engine and src/c.
+  CHECK(included.size() == from_the_bottom.size() - 2);  // All but src/repair and src/c.
 }
 
 TEST_CASE("the public headers, the programs and the examples use only the public API") {

@@ -105,6 +105,25 @@ std::vector<CommandSpec> CommandSpecs() {
        "Heat counts a program's Gets, each less as it ages; `updraft get` adds none.\n"
        "The exit code is 1 if the key is missing.",
        {"updraft where db user:42"}},
+      {"verify",
+       RunVerify,
+       "Check every file on both tiers, and change none",
+       {},
+       {},
+       "It prints each problem on a line. The exit code is 1 if there is any.",
+       {"updraft verify db"}},
+      {"repair",
+       RunRepair,
+       "Copy what can be read of a damaged database into a new one",
+       {{"NEW", "A new or empty directory for the result"},
+        {"NEW_SLOW", "The same for its slow tier; without it, the result has one tier", false}},
+       {{"--slow-only", nullptr, "DIR is the slow directory, and the fast one is lost"},
+        {"--hex", nullptr, "Print keys in hex"}},
+       "It changes no file of DIR. Each line that it prints is a family and the first\n"
+       "and last key of a range that may be lost or stale. The exit code is 1 if\n"
+       "anything may be. --fast-bytes is the budget of NEW.",
+       {"updraft repair /nvme/db /nvme/new /hdd/new",
+        "updraft repair --slow-only /hdd/db /hdd/rescued"}},
   };
 }
 
@@ -143,7 +162,7 @@ Examples:
   updraft scan db --prefix user: --limit 10
   ldb --db=rocks dump --hex | updraft load db
 
-Exit codes: 0 done, 1 the key is missing, 2 wrong usage, 3 failed.
+Exit codes: 0 done, 1 key missing or data damaged, 2 wrong usage, 3 failed.
 )",
       commands);
 }

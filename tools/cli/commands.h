@@ -9,7 +9,8 @@
 
 namespace updraft::cli {
 
-enum class ExitCode { kDone = 0, kKeyMissing = 1, kUsage = 2, kFailed = 3 };
+// kNo is a negative answer: a key is missing, or data is damaged.
+enum class ExitCode { kDone = 0, kNo = 1, kUsage = 2, kFailed = 3 };
 
 using Outcome = absl::StatusOr<ExitCode>;
 
@@ -35,6 +36,10 @@ Outcome RunLoad(const Request& request);
 Outcome RunStats(const Request& request);
 Outcome RunCompact(const Request& request);
 Outcome RunCheckpoint(const Request& request);
+
+// In damage_commands.cc.
+Outcome RunVerify(const Request& request);
+Outcome RunRepair(const Request& request);
 
 }  // namespace updraft::cli
 

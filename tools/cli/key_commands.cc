@@ -14,7 +14,7 @@ namespace {
 
 ExitCode ReportMissing(std::string_view key) {
   Tell(fmt::format("the key {} was not found", Quote(key)));
-  return ExitCode::kKeyMissing;
+  return ExitCode::kNo;
 }
 
 absl::Status PrintValue(std::string_view value, bool hex) {

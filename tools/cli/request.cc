@@ -61,6 +61,7 @@ absl::Status StoreArgument(std::string_view command, std::string_view name, cons
   if (name == "--family") request.family = text;
   if (name == "--header") request.input.has_header = true;
   if (name == "--no-header") request.input.has_header = false;
+  if (name == "--slow-only") request.slow_only = true;
   if (name == "--literal") request.input.literal = true;
   return absl::OkStatus();
 }

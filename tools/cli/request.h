@@ -44,6 +44,7 @@ struct Request {
 
   std::filesystem::path new_dir;
   std::filesystem::path new_slow_dir;
+  bool slow_only = false;
 
   std::string FileName() const { return file ? file->native() : "standard input"; }
 };

@@ -1,0 +1,38 @@
+#ifndef UPDRAFT_SRC_LSM_CACHES_H_
+#define UPDRAFT_SRC_LSM_CACHES_H_
+
+#include <updraft/file_system.h>
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+
+#include "base/memory_budget.h"
+#include "lsm/block_cache.h"
+#include "lsm/resident_set.h"
+
+namespace updraft::lsm {
+
+// What is kept in memory of the tables of every tree. Descriptors and indexes have bounds of their
+// own, because reopening a file costs no I/O. Thread-safe.
+class Caches {
+ public:
+  // Indexes and filters take up to `index_bytes`, and less while the rest of the budget needs it.
+  Caches(const std::shared_ptr<base::MemoryBudget>& memory, uint64_t index_bytes,
+         uint64_t open_file_count);
+
+  // Call it after charging the budget. The caches give way once enough has been charged.
+  void YieldMemory();
+
+  const std::shared_ptr<base::MemoryBudget> budget;
+  BlockCache blocks;
+  ResidentSet<void> indexes;
+  ResidentSet<ReadableFile> open_files;
+
+ private:
+  std::atomic<uint64_t> charged_at_trim_ = 0;
+};
+
+}  // namespace updraft::lsm
+
+#endif  // UPDRAFT_SRC_LSM_CACHES_H_

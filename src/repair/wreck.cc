@@ -1,0 +1,145 @@
+#include "repair/wreck.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <string>
+#include <utility>
+
+#include "base/status.h"
+#include "lsm/manifest.h"
+#include "tier/sizing.h"
+
+namespace updraft::repair {
+namespace {
+
+using lsm::Device;
+
+constexpr size_t kFastIndex = IndexOf(Device::kFast);
+constexpr size_t kSlowIndex = IndexOf(Device::kSlow);
+constexpr uint64_t kOpenTablesInRepair = 64;
+
+// A directory that is gone or cannot be listed stays without files.
+absl::Status Survey(size_t device, Wreck& wreck, LossLog& losses) {
+  const engine::Directory& directory = wreck.directories[device];
+  if (directory.path.empty()) return absl::OkStatus();
+  absl::StatusOr<std::unique_ptr<DirectoryLock>> lock = directory.LockIfPossible(LockMode::kShared);
+  absl::StatusOr<engine::Inventory> files = lock.ok() ? directory.TakeInventory() : lock.status();
+  if (!files.ok()) {
+    if (!losses.Tolerates(files.status())) return files.status();
+    losses.Note(std::string(files.status().message()));
+    return absl::OkStatus();
+  }
+  if (device == kFastIndex ? files->owner_bytes : files->manifest_bytes) {
+    return absl::FailedPreconditionError(
+        fmt::format("{} is the {} directory of a database: are the two swapped?",
+                    directory.path.native(), device == kFastIndex ? "slow" : "fast"));
+  }
+  wreck.locks.push_back(*std::move(lock));
+  wreck.files[device] = *std::move(files);
+  return absl::OkStatus();
+}
+
+absl::Status ReadManifest(Wreck& wreck, LossLog& losses) {
+  const engine::Directory& fast = wreck.directories[kFastIndex];
+  const std::optional<uint64_t> bytes = wreck.files[kFastIndex].manifest_bytes;
+  if (!bytes) return absl::OkStatus();
+  absl::StatusOr<lsm::ManifestState> state =
+      lsm::Manifest::Read(*fast.file_system, fast.path, *bytes);
+  if (state.ok()) {
+    wreck.manifest = *std::move(state);
+    return absl::OkStatus();
+  }
+  losses.Note(std::string(state.status().message()));
+  return losses.Tolerates(state.status()) ? absl::OkStatus() : state.status();
+}
+
+absl::Status CheckOwner(const Wreck& wreck, LossLog& losses) {
+  const engine::Directory& slow = wreck.directories[kSlowIndex];
+  const std::optional<uint64_t> bytes = wreck.files[kSlowIndex].owner_bytes;
+  if (!bytes) return absl::OkStatus();
+  const absl::StatusOr<std::optional<std::string>> owner = slow.ReadOwner(*bytes);
+  if (!owner.ok() && !losses.Tolerates(owner.status())) return owner.status();
+  if (!owner.value_or(std::nullopt)) {
+    losses.Note((slow.path / engine::kOwnerName).native() + " is damaged");
+  } else if (wreck.manifest && **owner != wreck.manifest->identity.database_id) {
+    return absl::FailedPreconditionError(
+        fmt::format("slow_dir {} belongs to another database", slow.path.native()));
+  }
+  return absl::OkStatus();
+}
+
+// Files that it lacks are just lost, unless there are others that may have replaced them.
+bool IsOutOfDate(const Wreck& wreck) {
+  const lsm::ManifestState& state = *wreck.manifest;
+  const uint64_t log = state.log_position.first_needed_log;
+  bool lacks_file =
+      !wreck.files[kFastIndex].logs.contains(log) && !wreck.files[kSlowIndex].logs.contains(log);
+  for (const auto& [number, table] : state.tables) {
+    lacks_file = lacks_file || !wreck.Has(table.facts);
+  }
+  for (const engine::Inventory& files : wreck.files) {
+    for (const auto& [number, bytes] : files.tables) {
+      if (lacks_file && !state.tables.contains(number)) return true;
+    }
+  }
+  const engine::Inventory::Numbered& slow_tables = wreck.files[kSlowIndex].tables;
+  return slow_tables.lower_bound(state.next_table_number) != slow_tables.end();
+}
+
+std::shared_ptr<lsm::TableStore> NewReadingStore(const Wreck& wreck, uint64_t memory_bytes) {
+  const tier::Sizing sizing = tier::Sizing::ForOneTier(memory_bytes);
+  lsm::TableStore::Config config{.suffix = std::string(engine::kTableSuffix)};
+  for (const size_t device : {kFastIndex, kSlowIndex}) {
+    const engine::Directory& directory = wreck.directories[device];
+    config.volumes[device] = {directory.file_system, directory.path, IoMode::kBuffered,
+                              sizing.io_bytes[kFastIndex]};
+  }
+  const auto budget = std::make_shared<base::MemoryBudget>(memory_bytes);
+  return std::make_shared<lsm::TableStore>(
+      std::move(config),
+      std::make_shared<lsm::Caches>(budget, sizing.index_bytes, kOpenTablesInRepair));
+}
+
+}  // namespace
+
+absl::StatusOr<Wreck> Wreck::Open(const Options& options, uint64_t memory_bytes, LossLog& losses) {
+  const auto or_default = [](const std::shared_ptr<FileSystem>& file_system) {
+    return file_system != nullptr ? file_system : DefaultFileSystem();
+  };
+  Wreck wreck;
+  wreck.directories = {{{or_default(options.fast_file_system), options.fast_dir},
+                        {or_default(options.slow_file_system), options.slow_dir}}};
+  UPDRAFT_RETURN_IF_ERROR(Survey(kFastIndex, wreck, losses));
+  UPDRAFT_RETURN_IF_ERROR(ReadManifest(wreck, losses));
+  if (options.slow_dir.empty() && wreck.manifest) {
+    wreck.directories[kSlowIndex].path = wreck.manifest->identity.slow_directory;
+  }
+  UPDRAFT_RETURN_IF_ERROR(Survey(kSlowIndex, wreck, losses));
+  UPDRAFT_RETURN_IF_ERROR(CheckOwner(wreck, losses));
+
+  const engine::Inventory& fast = wreck.files[kFastIndex];
+  const engine::Inventory& slow = wreck.files[kSlowIndex];
+  if (!fast.manifest_bytes && fast.tables.empty() && fast.logs.empty()) {
+    if (!slow.owner_bytes && slow.tables.empty()) {
+      const std::filesystem::path& path =
+          options.fast_dir.empty() ? options.slow_dir : options.fast_dir;
+      return absl::NotFoundError(fmt::format("there is no database in {}", path.native()));
+    }
+    losses.LoseAnything(
+        "only the slow tier was read, so the result is incomplete and may be stale: newer and "
+        "hot records are missing, and overwritten or deleted ones may be back");
+  } else if (!wreck.manifest || IsOutOfDate(wreck)) {
+    wreck.manifest.reset();
+    losses.LoseAnything(
+        "the manifest is missing, damaged or out of date, so every table that could be found was "
+        "read: deleted records and dropped families may be back");
+    if (wreck.directories[kSlowIndex].path.empty()) {
+      losses.Note("no slow directory was read: if the database has one, name it and repair again");
+    }
+  }
+  wreck.store = NewReadingStore(wreck, memory_bytes);
+  return wreck;
+}
+
+}  // namespace updraft::repair

@@ -43,12 +43,24 @@ endfunction()
 add_test_folder(engine)
 find_package(nlohmann_json CONFIG REQUIRED)
 target_link_libraries(updraft-engine-test PRIVATE nlohmann_json::nlohmann_json)
+set_source_files_properties(engine/format_test.cc
+  PROPERTIES COMPILE_DEFINITIONS UPDRAFT_FORMAT1_DIR="${CMAKE_CURRENT_SOURCE_DIR}/format/format1")
+add_executable(updraft-write-fixture EXCLUDE_FROM_ALL format/write_fixture.cc)
+target_link_libraries(updraft-write-fixture PRIVATE updraft_test_support)
 add_test_folder(concurrent)
 add_test_folder(unit)
 set_source_files_properties(unit/layering_test.cc
   PROPERTIES COMPILE_DEFINITIONS UPDRAFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_subdirectory(c)
+add_subdirectory(sim)
+if(UPDRAFT_BUILD_TOOLS)
+  add_subdirectory(fuzz)
+endif()
+# A sanitizer has memory of its own.
+if(NOT UPDRAFT_SANITIZE)
+  add_subdirectory(memory)
+endif()
 # A sanitized library would need the same flags in the program that uses it.
 if(UPDRAFT_INSTALL AND NOT UPDRAFT_SANITIZE)
   add_subdirectory(install)

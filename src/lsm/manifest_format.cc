@@ -24,6 +24,18 @@ enum Tag : uint64_t {
   kSlowLog = 12,
 };
 
+// So that no sum of sizes can overflow.
+constexpr uint64_t kMaxFileBytes = uint64_t{1} << 44;
+
+bool ApplyLogPosition(base::Decoder& decoder, ManifestState& state) {
+  const LogPosition position{decoder.Varint(), decoder.Varint()};
+  if (position.last_sequence < state.log_position.last_sequence) return false;
+  // With room to go on counting.
+  if (position.last_sequence > kMaxSequence / 2) return false;
+  state.log_position = position;
+  return true;
+}
+
 bool ApplyAddTable(base::Decoder& decoder, ManifestState& state) {
   TableEntry table{.tree = decoder.Varint()};
   const uint64_t level = decoder.Varint();
@@ -36,10 +48,11 @@ bool ApplyAddTable(base::Decoder& decoder, ManifestState& state) {
   table.facts.contents = TableContents::Read(decoder);
   table.smallest = decoder.String();
   table.largest = decoder.String();
-  const bool sensible = state.trees.contains(table.tree) && level < kLevelCount &&
-                        device < kDeviceCount && (level == 0 || table.place.id == 0) &&
-                        table.smallest <= table.largest &&
-                        table.facts.data_bytes < table.facts.file_bytes;
+  const bool sensible =
+      state.trees.contains(table.tree) && level < kLevelCount && device < kDeviceCount &&
+      (level == 0 || table.place.id == 0) && table.smallest <= table.largest &&
+      table.facts.data_bytes < table.facts.file_bytes && table.facts.file_bytes < kMaxFileBytes &&
+      std::max(table.facts.number, table.place.id) < state.next_table_number;
   const uint64_t number = table.facts.number;
   return sensible && state.tables.emplace(number, std::move(table)).second;
 }
@@ -82,11 +95,10 @@ bool ApplyField(base::Decoder& decoder, ManifestState& state) {
                         decoder.Varint(), decoder.Varint() != 0};
       return true;
     case kLogPosition:
-      state.log_position = {decoder.Varint(), decoder.Varint()};
-      return state.log_position.last_sequence <= kMaxSequence;
+      return ApplyLogPosition(decoder, state);
     case kNextNumber:
       state.next_table_number = std::max(state.next_table_number, decoder.Varint());
-      return true;
+      return state.next_table_number <= kMaxSequence;
     case kRemoveTable:
       return state.tables.erase(decoder.Varint()) == 1;
     case kAddTable:

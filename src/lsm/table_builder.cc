@@ -67,7 +67,9 @@ absl::Status TableBuilder::Add(const Record& record, const Annotation& annotatio
     UPDRAFT_RETURN_IF_ERROR(Start(record.key));
   } else {
     const int order = record.key.compare(block_.last_key());
-    UPDRAFT_CHECK(order > 0 || (order == 0 && record.sequence < table_->last_sequence));
+    if (order < 0 || (order == 0 && record.sequence >= table_->last_sequence)) {
+      return absl::DataLossError("the records that a compaction has read are out of order");
+    }
     if (block_.bytes() >= format_.block_bytes) {
       UPDRAFT_RETURN_IF_ERROR(FinishBlock(record.key));
       if (order > 0 && IsPartitionFull()) UPDRAFT_RETURN_IF_ERROR(FinishPartition(record.key));

@@ -31,7 +31,8 @@ class TableBuilder {
   TableBuilder(std::shared_ptr<TableStore> store, LevelFormat format);
   ~TableBuilder();
 
-  // Starts a table if none is open. Records must arrive in order.
+  // Starts a table if none is open. DataLoss unless the records arrive in order, as they may come
+  // from a file.
   absl::Status Add(const Record& record, const Annotation& annotation);
 
   // The file is synced, but its directory is not. It is obsolete until a version takes it. The

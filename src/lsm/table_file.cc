@@ -20,6 +20,11 @@ TableFile::~TableFile() {
 absl::StatusOr<std::shared_ptr<const TableIndex>> TableFile::Index() {
   if (std::shared_ptr<const TableIndex> resident = ResidentIndex()) return resident;
   base::AlignedBuffer buffer;
+  // A length is not believed so far as to allocate much, until the file is seen to be that long.
+  constexpr uint64_t kBelievedBytes = uint64_t{1} << 20;
+  if (facts_.file_bytes - facts_.data_bytes > kBelievedBytes) {
+    UPDRAFT_RETURN_IF_ERROR(Read(facts_.file_bytes - 1, facts_.file_bytes, buffer).status());
+  }
   UPDRAFT_ASSIGN_OR_RETURN(const std::string_view bytes,
                            Read(facts_.data_bytes, facts_.file_bytes, buffer));
   return AdoptTail(bytes);

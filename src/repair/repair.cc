@@ -124,6 +124,7 @@ class Rebuilder {
     if (family.logged != nullptr) job.inputs.push_back(family.logged->NewCursor());
     job.added_format = tier::FormatOfLevel(sizing_, lsm::kBottomLevel, bytes, /*compressed=*/true);
     job.added_format.origin = {family.entry.id, lsm::kBottomLevel, family.entry.Description()};
+    job.kept_format = job.added_format;
 
     NewestRule rule(family, /*is_ranked=*/!wreck_.manifest);
     const std::atomic<bool> never = false;

@@ -72,7 +72,7 @@ TEST_CASE("a stalled write keeps the budget, and resumes or ends with Close") {
   };
   const uint64_t stalled_before = stalled_micros();
   Await([&] { return stalled_micros() > stalled_before + 200'000; });
-  CHECK(db.stats().fast.table_bytes <= db.options.fast_bytes * 11 / 10);
+  CHECK(db.disk->PeakBytesIn(kFastDir) <= db.options.fast_bytes);
 
   SECTION("the slow tier recovers") {
     const int stalled_at = written;

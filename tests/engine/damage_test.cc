@@ -2,9 +2,6 @@
 
 #include <catch2/catch.hpp>
 
-#include "base/coding.h"
-#include "base/hash.h"
-#include "base/record_file.h"
 #include "tests/support/test_db.h"
 
 namespace updraft::test {
@@ -111,20 +108,6 @@ TEST_CASE("damage anywhere in the manifest is reported or harmless") {
       Expect(damaged.disk->Everything() == before, "no file changes");
     }
   }
-}
-
-TEST_CASE("a file of a newer format is refused") {
-  TestDb db;
-  Ok(db.TryOpen());
-  const auto [directory, suffix] = GENERATE(table<std::string, std::string>(
-      {{kFastDir, "MANIFEST"}, {kFastDir, ".log"}, {kSlowDir, "OWNER"}}));
-  const Path file = db.disk->Find(directory, suffix).front();
-  std::string bytes = db.disk->Read(file);
-  base::StoreFixed(&bytes[8], base::kFormatVersion + 1);
-  base::StoreFixed(&bytes[12], base::Checksum(bytes.substr(0, 12), 0));
-  db.disk->Write(file, bytes);
-  ExpectError(db.TryOpen(), Code::kFailedPrecondition, file.native() + " has format version");
-  CHECK(db.disk->Read(file) == bytes);
 }
 
 }  // namespace

@@ -79,22 +79,17 @@ TEST_CASE("both budgets hold under writes and promotion") {
   db.options.memory_bytes = GENERATE(2, 64) * kMiB;
   CAPTURE(db.options.memory_bytes);
   db.Open();
-  // Measured between calls: a call that is held up keeps its files on top of the budget.
-  uint64_t peak_bytes = 0;
-  const auto measure = [&] { peak_bytes = std::max(peak_bytes, db.disk->BytesIn(kFastDir)); };
   Random random(1);
   for (int step = 0; step < kKeys; ++step) {
     Ok(db->Put(Key(step * 7919 % kKeys), Value(step)));
-    measure();
   }
   for (int step = 0; step < 60'000; ++step) {
     Ok(db->Get(Key(random.Below(kKeys / 10) * 10)));
     if (step % 2 == 0) Ok(db->Put(Key(random.Below(kKeys)), Value(step)));
-    measure();
   }
   Ok(db->WaitForIdle());
   CHECK(db.stats().promoted_by_flush.records > 0);
-  CHECK(peak_bytes <= db.options.fast_bytes * 11 / 10);
+  CHECK(db.disk->PeakBytesIn(kFastDir) <= db.options.fast_bytes);
   CHECK(db.disk->BytesIn(kFastDir) >= db.options.fast_bytes * 6 / 10);
   CHECK(db.stats().memory_bytes <= db.options.memory_bytes * 11 / 10);
 }

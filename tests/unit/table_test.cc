@@ -150,8 +150,9 @@ TEST_CASE("a filter holds all of its keys and few others") {
 TEST_CASE_METHOD(TableShelf, "tables give back their records to cursors and to lookups") {
   const lsm::LevelFormat format{.table_bytes = 10 * kKiB,
                                 .block_bytes = GENERATE(size_t{1}, 700, 64 * kKiB),
-                                .codec = GENERATE(lsm::Codec::kNone, lsm::Codec::kLz4)};
-  CAPTURE(format.block_bytes, format.codec);
+                                .codec = GENERATE(lsm::Codec::kNone, lsm::Codec::kLz4),
+                                .index_bytes = GENERATE(size_t{1}, kMiB)};
+  CAPTURE(format.block_bytes, format.codec, format.index_bytes);
   Records records = SampleRecords(200);
   records[3].is_copy = true;
   records[50].value = Random(1).Bytes(40 * kKiB);
@@ -198,7 +199,10 @@ TEST_CASE_METHOD(TableShelf, "indexes sum the weight of a range, and filters tak
     records.push_back({Key(number), std::string(100, 'v'), static_cast<uint64_t>(number) + 1});
   }
   const lsm::Run written =
-      Write(records, {.table_bytes = 30 * kKiB, .block_bytes = 100 * kRecordsPerBlock},
+      Write(records,
+            {.table_bytes = 30 * kKiB,
+             .block_bytes = 100 * kRecordsPerBlock,
+             .index_bytes = GENERATE(size_t{1}, kMiB)},
             [&](const OwnedRecord& record) {
               const bool chosen = is_chosen(record.sequence - 1);
               return lsm::Annotation{.in_filter = chosen, .weight = chosen ? kWeight : 0};
@@ -228,11 +232,33 @@ TEST_CASE_METHOD(TableShelf, "indexes sum the weight of a range, and filters tak
   CHECK(store->traffic(lsm::Device::kFast).bytes_read.value() == bytes_read);
 }
 
+TEST_CASE_METHOD(TableShelf, "a lookup in a large table loads only a little of its index") {
+  Records records;
+  for (int number = 0; number < 20'000; ++number) {
+    records.push_back({Key(number / 2) + std::string(200, 'k') + Key(number), "", 1});
+  }
+  const lsm::Run written = Write(records, {.table_bytes = 100 * kMiB, .block_bytes = 500});
+  const std::vector runs = {std::make_shared<const lsm::Run>(Reopened(written))};
+  const base::MemoryBudget& budget = *store->caches().budget;
+  const uint64_t charged_before = budget.charged_bytes();
+  const auto search = [&runs](lsm::KeyLookup& lookup) {
+    lsm::Search(runs, lookup, lsm::Access::kPeek);
+  };
+  CHECK(LookUp(records[7000].key, 1, search).has_value());
+  CHECK(store->traffic(lsm::Device::kFast).bytes_read.value() < 80 * kKiB);
+  CHECK(budget.charged_bytes() - charged_before < 80 * kKiB);
+  for (const OwnedRecord& record : records) {
+    Expect(LookUp(record.key, 1, search).has_value(), "every key is found");
+  }
+  CHECK(budget.charged_bytes() <= budget.limit_bytes());
+}
+
 TEST_CASE_METHOD(TableShelf, "every byte of a table is under a checksum") {
   const lsm::Run written =
       Write(SampleRecords(6), {.table_bytes = kMiB,
-                               .block_bytes = 300,
-                               .codec = GENERATE(lsm::Codec::kNone, lsm::Codec::kLz4)});
+                               .block_bytes = GENERATE(size_t{1}, 300),
+                               .codec = GENERATE(lsm::Codec::kNone, lsm::Codec::kLz4),
+                               .index_bytes = 1});
   const Path path = store->PathOf(written.tables.at(0).facts());
   for (uint64_t offset = 0; offset < written.tables[0].facts().file_bytes; ++offset) {
     CAPTURE(offset);

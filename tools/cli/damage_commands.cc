@@ -20,6 +20,8 @@ absl::StatusOr<VerifyReport> VerifyWithProgress(const Request& request) {
   if (absl::IsDataLoss(plan.status())) {
     return VerifyReport{.problems = {Escape(std::string(plan.status().message()))}};
   }
+  // Without a manifest it may still be a database, which Verify can tell.
+  if (absl::IsNotFound(plan.status())) return Verify({.fast_dir = request.dir});
   UPDRAFT_RETURN_IF_ERROR(plan.status());
   const Progress progress([] { return "verifying"; });
   return Verify(plan->options);
@@ -28,6 +30,13 @@ absl::StatusOr<VerifyReport> VerifyWithProgress(const Request& request) {
 absl::StatusOr<RepairReport> RepairWithProgress(const Request& request) {
   if (request.slow_only && !request.slow_dir.empty()) {
     return Invalid("--slow-only takes the slow directory as DIR, so leave out --slow-dir");
+  }
+  std::error_code error;
+  if (!request.slow_only && request.slow_dir.empty() &&
+      std::filesystem::exists(request.dir / "OWNER", error)) {
+    return absl::FailedPreconditionError(
+        fmt::format("{} is a slow directory; give the fast one, or --slow-only if that is lost",
+                    request.dir.native()));
   }
   const Options damaged = request.slow_only
                               ? Options{.slow_dir = request.dir}

@@ -1,0 +1,17 @@
+file(GLOB sources CONFIGURE_DEPENDS *_target.cc *_targets.cc)
+set(load_parsers dump_parser fields format_detection record_reader row_splitter table_parser)
+list(TRANSFORM load_parsers REPLACE ".+" "${PROJECT_SOURCE_DIR}/tools/cli/\\0.cc")
+add_library(updraft_fuzz_targets STATIC specimen.cc ${sources} ${load_parsers})
+target_link_libraries(updraft_fuzz_targets PUBLIC updraft_test_support updraft_text)
+target_compile_options(updraft_fuzz_targets PRIVATE -O1)
+
+add_executable(updraft-fuzz-slice slice_main.cc)
+target_link_libraries(updraft-fuzz-slice PRIVATE updraft_fuzz_targets)
+add_test(NAME fuzz.slice COMMAND updraft-fuzz-slice)
+set_tests_properties(fuzz.slice PROPERTIES LABELS fuzz TIMEOUT 900)
+
+if(UPDRAFT_SANITIZE MATCHES "fuzzer-no-link")
+  add_executable(updraft-fuzz libfuzzer_main.cc)
+  target_link_libraries(updraft-fuzz PRIVATE updraft_fuzz_targets)
+  target_link_options(updraft-fuzz PRIVATE -fsanitize=fuzzer)
+endif()

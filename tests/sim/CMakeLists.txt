@@ -1,0 +1,7 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(updraft-sim ${sources})
+target_link_libraries(updraft-sim PRIVATE updraft_test_support)
+target_compile_options(updraft-sim PRIVATE -O1)
+
+add_test(NAME sim.power_cuts COMMAND updraft-sim 1 5000)
+set_tests_properties(sim.power_cuts PROPERTIES LABELS sim TIMEOUT 900)

@@ -1,0 +1,57 @@
+#include "tests/sim/work_kinds.h"
+
+#include <cstdio>
+
+#include "tier/sizing.h"
+
+namespace updraft::sim {
+
+std::vector<std::string> WorkKinds::All() {
+  return {"checkpoint",
+          "demotion",
+          "flush",
+          "heat",
+          "log on the slow tier",
+          "manifest rollover",
+          "promotion by compaction",
+          "promotion by flush",
+          "push",
+          "recovery",
+          "retention",
+          "rewrite in place",
+          "spill",
+          "sweep",
+          "write"};
+}
+
+void WorkKinds::NoteChange(const Path& path) {
+  if (path.filename() == "MANIFEST.new") Add("manifest rollover");
+  if (path.extension() == ".heat") Add("heat");
+  if (path.extension() == ".log" && path.parent_path() == "/slow") Add("log on the slow tier");
+}
+
+void WorkKinds::NoteMessage(std::string_view message) {
+  if (message.starts_with("flushed")) Add("flush");
+  int from = 0;
+  int to = 0;
+  const char* const pattern = "compacted %*u bytes from level %d into %*u bytes down to level %d";
+  if (std::sscanf(std::string(message).c_str(), pattern, &from, &to) != 2) return;
+  if (from == to) {
+    Add("rewrite in place");
+  } else if (from == 0) {
+    Add("sweep");
+  } else {
+    Add(from == tier::kLastFastLevel ? "demotion" : "push");
+  }
+}
+
+void WorkKinds::NoteStats(const Stats& before, const Stats& after) {
+  if (after.spills > before.spills) Add("spill");
+  if (after.retained.records > before.retained.records) Add("retention");
+  if (after.promoted_by_flush.records > before.promoted_by_flush.records) Add("promotion by flush");
+  if (after.promoted_by_compaction.records > before.promoted_by_compaction.records) {
+    Add("promotion by compaction");
+  }
+}
+
+}  // namespace updraft::sim

@@ -79,6 +79,7 @@ class UpdraftEngine final : public Engine {
         {"gets_from_promotion_cache", stats.gets_from_promotion_cache},
         {"gets_from_slow_tier", stats.gets_from_slow_tier},
         {"gets_not_found", stats.gets_not_found},
+        {"spills", stats.spills},
         {"promotions_cancelled", stats.promotions_cancelled},
         {"hot_set_bytes", stats.hot_set_bytes},
         {"hot_set_limit_bytes", stats.hot_set_limit_bytes},

@@ -4,8 +4,8 @@
 #include <updraft/file_system.h>
 
 #include <cstdint>
-#include <memory>
-#include <new>
+
+#include "base/pages.h"
 
 namespace updraft::base {
 
@@ -15,25 +15,17 @@ constexpr uint64_t AlignUp(uint64_t bytes) { return AlignDown(bytes + kDirectIoA
 // Memory fit for direct I/O.
 class AlignedBuffer {
  public:
-  char* data() const { return data_.get(); }
-  size_t capacity() const { return capacity_; }
+  char* data() const { return pages_.data(); }
+  size_t capacity() const { return pages_.size(); }
 
   // Growing discards the contents.
   void Reserve(size_t bytes) {
-    if (bytes <= capacity_) return;
-    capacity_ = AlignUp(bytes);
-    data_.reset();
-    data_.reset(static_cast<char*>(::operator new(capacity_, kAlignment)));
+    static_assert(kPageBytes % kDirectIoAlignment == 0);
+    if (bytes > capacity()) pages_ = Pages(AlignUp(bytes));
   }
 
  private:
-  static constexpr std::align_val_t kAlignment{kDirectIoAlignment};
-  struct Free {
-    void operator()(char* data) const { ::operator delete(data, kAlignment); }
-  };
-
-  std::unique_ptr<char, Free> data_;
-  size_t capacity_ = 0;
+  Pages pages_;
 };
 
 }  // namespace updraft::base

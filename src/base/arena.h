@@ -5,6 +5,8 @@
 #include <memory>
 #include <vector>
 
+#include "base/pages.h"
+
 namespace updraft::base {
 
 // Hands out 8-byte-aligned memory, and frees all of it at once. Not thread-safe.
@@ -32,13 +34,12 @@ class Arena {
   static constexpr size_t kAlignment = 8;
 
   char* NewChunk(size_t bytes) {
-    chunks_.push_back(std::make_unique_for_overwrite<char[]>(bytes));
-    reserved_bytes_ += bytes;
-    return chunks_.back().get();
+    reserved_bytes_ += PagedBytes(bytes);
+    return chunks_.emplace_back(bytes).data();
   }
 
   const size_t chunk_bytes_;
-  std::vector<std::unique_ptr<char[]>> chunks_;
+  std::vector<Pages> chunks_;
   char* free_ = nullptr;
   size_t free_bytes_ = 0;
   size_t reserved_bytes_ = 0;

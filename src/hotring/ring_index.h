@@ -15,6 +15,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/pages.h"
+
 namespace updraft::hotring {
 
 // The base of whatever is indexed. The item and its key's bytes must outlive the index.
@@ -58,7 +60,7 @@ class RingIndex {
   static Place Locate(Item* start, uint32_t tag, std::string_view key);
   std::atomic<Item*>& HeadOf(uint64_t hash) const;
 
-  mutable std::vector<std::atomic<Item*>> heads_;
+  mutable base::PagedVector<std::atomic<Item*>> heads_;
 };
 
 }  // namespace updraft::hotring

@@ -1,17 +1,28 @@
 #include "lsm/block_cache.h"
 
 #include <algorithm>
-#include <list>
+#include <bit>
+#include <deque>
+#include <memory_resource>
 #include <mutex>
 #include <unordered_map>
+#include <utility>
+
+#include "base/pages.h"
 
 namespace updraft::lsm {
 namespace {
 
-// The list node, the map node and the allocator's headers.
-constexpr uint64_t kOverheadBytesPerBlock = 160;
+// Its entry in the map and in its segment's list.
+constexpr uint64_t kOverheadBytesPerBlock = 96;
+
 constexpr uint64_t kBudgetBytesPerShard = uint64_t{2} << 20;
 constexpr uint64_t kMaxShards = 64;
+constexpr uint64_t kSegmentsPerShard = 16;
+constexpr uint64_t kMaxSegmentBytes = uint64_t{1} << 20;
+
+// The main queue leaves this share of the cache for trials.
+constexpr uint64_t kTrialFraction = 8;
 
 struct KeyHash {
   size_t operator()(BlockCache::Key key) const {
@@ -25,25 +36,43 @@ struct KeyEqual {
   }
 };
 
+// It counts for as long as anybody holds one of its blocks, evicted or not.
+struct Segment {
+  Segment(size_t bytes, std::shared_ptr<std::atomic<uint64_t>> total)
+      : memory(bytes), total_bytes(std::move(total)) {
+    *total_bytes += memory.size();
+  }
+  ~Segment() { *total_bytes -= memory.size(); }
+
+  const base::Pages memory;
+  const std::shared_ptr<std::atomic<uint64_t>> total_bytes;
+  size_t used_bytes = 0;
+  std::vector<BlockCache::Key> keys;
+};
+
 }  // namespace
 
 class BlockCache::Shard {
  public:
+  explicit Shard(size_t segment_bytes) : segment_bytes_(segment_bytes) {}
+
   CachedBlock Find(Key key) {
     const std::lock_guard lock(mutex_);
-    const auto found = by_key_.find(key);
-    if (found == by_key_.end()) return {};
-    found->second->used = true;
-    return found->second->block;
+    const auto found = entries_.find(key);
+    if (found == entries_.end()) return {};
+    found->second.used = true;
+    return found->second.block;
   }
 
-  void Insert(Key key, CachedBlock block, uint64_t capacity) {
-    const uint64_t bytes = block.size + kOverheadBytesPerBlock;
+  void Insert(Key key, std::string_view bytes, uint64_t capacity) {
     const std::lock_guard lock(mutex_);
-    if (by_key_.contains(key)) return;
-    EvictDownTo(capacity - bytes);
-    by_key_.emplace(key, entries_.insert(entries_.end(), {key, std::move(block)}));
-    bytes_ += bytes;
+    if (entries_.contains(key)) return;
+    const uint64_t needed = kOverheadBytesPerBlock + (Fits(trial_, bytes) ? 0 : SegmentFor(bytes));
+    if (needed > capacity / 2) return;
+    EvictDownTo(capacity - needed);
+    if (BytesLocked() + needed > capacity) return;  // Readers hold the rest.
+    entries_.emplace(key, Entry{Append(trial_, key, bytes)});
+    EvictDownTo(capacity);  // In case the segment that had room has just gone.
   }
 
   void Trim(uint64_t capacity) {
@@ -53,41 +82,80 @@ class BlockCache::Shard {
 
   uint64_t bytes() const {
     const std::lock_guard lock(mutex_);
-    return bytes_;
+    return BytesLocked();
   }
 
  private:
   struct Entry {
-    Key key;
     CachedBlock block;
     bool used = false;
   };
 
+  struct Queue {
+    std::deque<std::shared_ptr<Segment>> segments;  // Oldest first.
+    uint64_t bytes = 0;
+  };
+
+  uint64_t BytesLocked() const { return *total_bytes_ + entries_.size() * kOverheadBytesPerBlock; }
+
+  size_t SegmentFor(std::string_view bytes) const {
+    return bytes.size() > segment_bytes_ / 2 ? base::PagedBytes(bytes.size()) : segment_bytes_;
+  }
+
+  static bool Fits(const Queue& queue, std::string_view bytes) {
+    if (queue.segments.empty()) return false;
+    const Segment& newest = *queue.segments.back();
+    return newest.used_bytes + bytes.size() <= newest.memory.size();
+  }
+
+  CachedBlock Append(Queue& queue, Key key, std::string_view bytes) {
+    if (!Fits(queue, bytes)) {
+      queue.segments.push_back(std::make_shared<Segment>(SegmentFor(bytes), total_bytes_));
+      queue.bytes += SegmentFor(bytes);
+    }
+    const std::shared_ptr<Segment>& segment = queue.segments.back();
+    char* const copy = segment->memory.data() + segment->used_bytes;
+    std::copy(bytes.begin(), bytes.end(), copy);
+    segment->used_bytes += bytes.size();
+    segment->keys.push_back(key);
+    return {{segment, copy}, bytes.size()};
+  }
+
+  // It ends, because a block that is copied loses its flag.
   void EvictDownTo(uint64_t capacity) {
-    while (bytes_ > capacity) {
-      if (hand_ == entries_.end()) hand_ = entries_.begin();
-      if (std::exchange(hand_->used, false)) {
-        ++hand_;
-        continue;
+    while (BytesLocked() > capacity && !entries_.empty()) {
+      const bool trials_are_few = trial_.bytes <= capacity / kTrialFraction;
+      Queue& queue = trials_are_few && main_.bytes > 0 ? main_ : trial_;
+      const std::shared_ptr<Segment> oldest = std::move(queue.segments.front());
+      queue.segments.pop_front();
+      queue.bytes -= oldest->memory.size();
+      for (const Key key : oldest->keys) {
+        const auto entry = entries_.find(key);
+        if (entry->second.used) {
+          entry->second = {Append(main_, key, entry->second.block.bytes())};
+        } else {
+          entries_.erase(entry);
+        }
       }
-      bytes_ -= hand_->block.size + kOverheadBytesPerBlock;
-      by_key_.erase(hand_->key);
-      hand_ = entries_.erase(hand_);
     }
   }
 
+  const size_t segment_bytes_;
+  const std::shared_ptr<std::atomic<uint64_t>> total_bytes_ =
+      std::make_shared<std::atomic<uint64_t>>(0);
   mutable std::mutex mutex_;
-  std::list<Entry> entries_;  // Oldest first.
-  std::list<Entry>::iterator hand_ = entries_.end();
-  std::unordered_map<Key, std::list<Entry>::iterator, KeyHash, KeyEqual> by_key_;
-  uint64_t bytes_ = 0;
+  Queue trial_;
+  Queue main_;
+  std::pmr::unsynchronized_pool_resource nodes_;  // So that any thread can use a freed one again.
+  std::pmr::unordered_map<Key, Entry, KeyHash, KeyEqual> entries_{&nodes_};
 };
 
 BlockCache::BlockCache(std::shared_ptr<base::MemoryBudget> budget) : budget_(std::move(budget)) {
-  shards_.resize(
-      std::clamp<uint64_t>(budget_->limit_bytes() / kBudgetBytesPerShard, 1, kMaxShards));
+  const uint64_t limit_bytes = budget_->limit_bytes();
+  shards_.resize(std::clamp<uint64_t>(limit_bytes / kBudgetBytesPerShard, 1, kMaxShards));
+  const uint64_t segment_bytes = limit_bytes / shards_.size() / kSegmentsPerShard;
   for (std::unique_ptr<Shard>& shard : shards_) {
-    shard = std::make_unique<Shard>();
+    shard = std::make_unique<Shard>(std::bit_floor(std::min(segment_bytes, kMaxSegmentBytes)));
   }
 }
 
@@ -102,11 +170,7 @@ uint64_t BlockCache::ShardCapacity() const { return budget_->spare_bytes() / sha
 CachedBlock BlockCache::Find(Key key) { return ShardOf(key).Find(key); }
 
 void BlockCache::Insert(Key key, std::string_view bytes) {
-  const uint64_t capacity = ShardCapacity();
-  if (bytes.size() + kOverheadBytesPerBlock > capacity / 2) return;
-  auto data = std::make_shared_for_overwrite<char[]>(bytes.size());
-  std::copy(bytes.begin(), bytes.end(), data.get());
-  ShardOf(key).Insert(key, {std::move(data), bytes.size()}, capacity);
+  ShardOf(key).Insert(key, bytes, ShardCapacity());
 }
 
 void BlockCache::Trim() {

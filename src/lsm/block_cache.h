@@ -1,8 +1,9 @@
 // Verified, uncompressed blocks, in whatever memory the rest of the budget leaves. Thread-safe.
 //
-// Eviction is SIEVE (Zhang et al., NSDI 2024): a hand walks from the oldest block to the newest
-// and takes the first that was not used since it last passed. Blocks read once leave quickly, and a
-// hit only sets a flag.
+// Blocks are laid end to end in segments, which are freed whole, so the cache's memory cannot
+// fragment. New blocks go to a trial queue. When a segment leaves either queue, those of its blocks
+// that were used meanwhile are copied to the main queue. So blocks that are read once leave
+// quickly, and a hit only sets a flag.
 
 #ifndef UPDRAFT_LSM_BLOCK_CACHE_H_
 #define UPDRAFT_LSM_BLOCK_CACHE_H_

@@ -53,32 +53,58 @@ std::string BlockIndexBuilder::Finish() {
 std::optional<BlockIndex> BlockIndex::Parse(std::string_view bytes, uint64_t begin, uint64_t end) {
   if (end < begin) return std::nullopt;
   base::Decoder decoder(bytes);
-  BlockIndex index;
-  index.prefix_ = decoder.String();
+  const std::string_view prefix = decoder.String();
   const uint64_t count = decoder.Varint();
   if (count == 0 || count > bytes.size() || bytes.size() > std::numeric_limits<uint32_t>::max()) {
     return std::nullopt;
   }
-  index.tail_offsets_.reserve(count + 1);
-  index.offsets_.reserve(count + 1);
-  index.weights_.reserve(count + 1);
-  index.offsets_.push_back(begin);
-  for (uint64_t block = 0; block < count; ++block) {
-    const uint64_t stored_bytes = decoder.Varint();
-    if (stored_bytes == 0 || stored_bytes > end - index.offsets_.back()) return std::nullopt;
-    index.offsets_.push_back(index.offsets_.back() + stored_bytes);
-    index.weights_.push_back(index.weights_.back() + decoder.Varint());
-    index.tails_.append(decoder.String());
-    index.tail_offsets_.push_back(static_cast<uint32_t>(index.tails_.size()));
+  base::Decoder first_pass = decoder;
+  bool has_weights = false;
+  size_t tail_bytes = 0;
+  for (uint64_t block = 0, offset = begin; block < count; ++block) {
+    const uint64_t stored_bytes = first_pass.Varint();
+    if (stored_bytes == 0 || stored_bytes > end - offset) return std::nullopt;
+    offset += stored_bytes;
+    has_weights = first_pass.Varint() != 0 || has_weights;
+    tail_bytes += first_pass.String().size();
   }
-  if (!decoder.ok() || !decoder.done() || index.offsets_.back() != end) return std::nullopt;
-  index.tails_.shrink_to_fit();
-  if (index.weights_.back() == 0) std::vector<uint64_t>().swap(index.weights_);
+  if (!first_pass.ok() || !first_pass.done()) return std::nullopt;
+
+  BlockIndex index;
+  index.Allocate(count, has_weights, tail_bytes, prefix);
+  index.offsets_[0] = begin;
+  index.tail_offsets_[0] = 0;
+  if (has_weights) index.weights_[0] = 0;
+  for (uint64_t block = 0; block < count; ++block) {
+    index.offsets_[block + 1] = index.offsets_[block] + decoder.Varint();
+    const uint64_t weight = decoder.Varint();
+    if (has_weights) index.weights_[block + 1] = index.weights_[block] + weight;
+    const std::string_view tail = decoder.String();
+    std::copy(tail.begin(), tail.end(), index.tails_ + index.tail_offsets_[block]);
+    index.tail_offsets_[block + 1] =
+        index.tail_offsets_[block] + static_cast<uint32_t>(tail.size());
+  }
+  if (index.offsets_[count] != end) return std::nullopt;
   return index;
 }
 
+void BlockIndex::Allocate(size_t count, bool has_weights, size_t tail_bytes,
+                          std::string_view prefix) {
+  const size_t entries = count + 1;
+  const size_t wide_entries = has_weights ? 2 * entries : entries;
+  memory_ = base::Pages(wide_entries * sizeof(uint64_t) + entries * sizeof(uint32_t) + tail_bytes +
+                        prefix.size());
+  count_ = count;
+  offsets_ = reinterpret_cast<uint64_t*>(memory_.data());
+  if (has_weights) weights_ = offsets_ + entries;
+  tail_offsets_ = reinterpret_cast<uint32_t*>(offsets_ + wide_entries);
+  tails_ = reinterpret_cast<char*>(tail_offsets_ + entries);
+  std::copy(prefix.begin(), prefix.end(), tails_ + tail_bytes);
+  prefix_ = {tails_ + tail_bytes, prefix.size()};
+}
+
 std::string_view BlockIndex::LimitTail(size_t block) const {
-  return {tails_.data() + tail_offsets_[block], tail_offsets_[block + 1] - tail_offsets_[block]};
+  return {tails_ + tail_offsets_[block], tail_offsets_[block + 1] - tail_offsets_[block]};
 }
 
 size_t BlockIndex::FindBlock(std::string_view key) const {
@@ -99,11 +125,6 @@ size_t BlockIndex::FindBlock(std::string_view key) const {
 
 bool BlockIndex::LimitEquals(size_t block, std::string_view key) const {
   return key.starts_with(prefix_) && key.substr(prefix_.size()) == LimitTail(block);
-}
-
-size_t BlockIndex::memory_bytes() const {
-  return prefix_.capacity() + tails_.capacity() + tail_offsets_.capacity() * sizeof(uint32_t) +
-         (offsets_.capacity() + weights_.capacity()) * sizeof(uint64_t);
 }
 
 }  // namespace updraft::lsm

@@ -16,6 +16,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/pages.h"
+
 namespace updraft::lsm {
 
 class BlockIndexBuilder {
@@ -48,27 +50,31 @@ class BlockIndex {
   // Nothing if the bytes are malformed, or the blocks do not lie exactly from `begin` to `end`.
   static std::optional<BlockIndex> Parse(std::string_view bytes, uint64_t begin, uint64_t end);
 
-  size_t block_count() const { return offsets_.size() - 1; }
+  size_t block_count() const { return count_; }
   // The first block that may hold `key` or a later key, or else block_count().
   size_t FindBlock(std::string_view key) const;
   bool LimitEquals(size_t block, std::string_view key) const;
 
-  std::string Limit(size_t block) const { return prefix_ + std::string(LimitTail(block)); }
+  std::string Limit(size_t block) const { return std::string(prefix_).append(LimitTail(block)); }
 
   // These two also take block_count().
   uint64_t OffsetOf(size_t block) const { return offsets_[block]; }
-  uint64_t WeightBefore(size_t block) const { return weights_.empty() ? 0 : weights_[block]; }
+  uint64_t WeightBefore(size_t block) const { return weights_ == nullptr ? 0 : weights_[block]; }
 
-  size_t memory_bytes() const;
+  size_t memory_bytes() const { return base::PagedBytes(memory_.size()); }
 
  private:
+  void Allocate(size_t count, bool has_weights, size_t tail_bytes, std::string_view prefix);
   std::string_view LimitTail(size_t block) const;
 
-  std::string prefix_;
-  std::string tails_;
-  std::vector<uint32_t> tail_offsets_ = {0};
-  std::vector<uint64_t> offsets_;
-  std::vector<uint64_t> weights_ = {0};  // Prefix sums. Empty if all are zero.
+  base::Pages
+      memory_;  // Holds all of the rest. Each array has an entry more than there are blocks.
+  size_t count_ = 0;
+  uint64_t* offsets_ = nullptr;
+  uint64_t* weights_ = nullptr;  // Prefix sums. Null if all are zero.
+  uint32_t* tail_offsets_ = nullptr;
+  char* tails_ = nullptr;
+  std::string_view prefix_;
 };
 
 }  // namespace updraft::lsm

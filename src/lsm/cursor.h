@@ -47,6 +47,18 @@ class Cursor {
   absl::Status status_;
 };
 
+// For an input of a rewrite, which seeks to the start once and then goes forward.
+class OnePassCursor : public Cursor {
+ public:
+  void Seek(std::string_view key) final {
+    UPDRAFT_CHECK(key.empty());
+    Next();
+  }
+  void SeekBefore(std::string_view /*key*/) final { Prev(); }
+  void SeekToLast() final { Prev(); }
+  void Prev() final { Fail(absl::UnimplementedError("this cursor goes only forward")); }
+};
+
 using Cursors = std::vector<std::unique_ptr<Cursor>>;
 
 }  // namespace updraft::lsm

@@ -13,6 +13,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/pages.h"
+
 namespace updraft::lsm {
 
 class Filter {
@@ -31,7 +33,7 @@ class Filter {
 
   size_t LineOf(uint64_t hash) const { return ((hash >> 32) * lines_.size()) >> 32; }
 
-  std::vector<Line> lines_;
+  base::PagedVector<Line> lines_;
 };
 
 }  // namespace updraft::lsm

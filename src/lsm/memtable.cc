@@ -14,7 +14,7 @@ constexpr uint64_t kExpectedBytesPerRing = 256;
 constexpr uint64_t kOrderBytesPerKey = 2 * sizeof(void*);
 
 size_t ChunkBytes(uint64_t expected_bytes) {
-  return std::clamp<uint64_t>(expected_bytes / 32, 1 << 10, 64 << 10);
+  return base::PagedBytes(std::clamp<uint64_t>(expected_bytes / 32, 1 << 10, 1 << 20));
 }
 
 uint32_t RingCount(uint64_t expected_bytes) {
@@ -209,7 +209,7 @@ std::vector<Memtable::SortedRun> Memtable::SortedRuns() const {
   const Entry* const last = last_added_.load(std::memory_order_acquire);
   if (last == last_sorted_) return runs_;
 
-  std::vector<const Entry*> run;
+  base::PagedVector<const Entry*> run;
   for (const Entry* entry = last; entry != last_sorted_; entry = entry->added_before) {
     run.push_back(entry);
   }
@@ -218,15 +218,15 @@ std::vector<Memtable::SortedRun> Memtable::SortedRuns() const {
   std::sort(run.begin(), run.end(), by_key);
 
   while (!runs_.empty() && runs_.back()->size() <= 2 * run.size()) {
-    const std::vector<const Entry*>& previous = *runs_.back();
-    std::vector<const Entry*> merged;
+    const base::PagedVector<const Entry*>& previous = *runs_.back();
+    base::PagedVector<const Entry*> merged;
     merged.reserve(previous.size() + run.size());
     std::merge(previous.begin(), previous.end(), run.begin(), run.end(), std::back_inserter(merged),
                by_key);
     run = std::move(merged);
     runs_.pop_back();
   }
-  runs_.push_back(std::make_shared<const std::vector<const Entry*>>(std::move(run)));
+  runs_.push_back(std::make_shared<const base::PagedVector<const Entry*>>(std::move(run)));
   return runs_;
 }
 

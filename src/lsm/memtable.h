@@ -61,7 +61,7 @@ class Memtable {
   struct Revision;
   struct Entry;
   class RunCursor;
-  using SortedRun = std::shared_ptr<const std::vector<const Entry*>>;
+  using SortedRun = std::shared_ptr<const base::PagedVector<const Entry*>>;
 
   Entry* Find(std::string_view key) const;
   std::vector<SortedRun> SortedRuns() const;

@@ -68,7 +68,9 @@ struct TableOrigin {
 
 // The index and filter of some neighbouring blocks, which hold all versions of their keys.
 struct Partition {
-  uint64_t memory_bytes() const { return index.memory_bytes() + filter.bytes().size(); }
+  uint64_t memory_bytes() const {
+    return index.memory_bytes() + base::PagedBytes(filter.bytes().size());
+  }
 
   BlockIndex index;
   Filter filter;

@@ -35,7 +35,7 @@ AccessBatch AccessBuffer::Drain() {
     bytes_.fetch_sub(shard.entries.size(), std::memory_order_relaxed);
     batch.storage.emplace_back().swap(shard.entries);
   }
-  for (const std::vector<char>& entries : batch.storage) {
+  for (const base::PagedVector<char>& entries : batch.storage) {
     base::Decoder decoder({entries.data(), entries.size()});
     while (!decoder.done()) {
       const uint64_t key_bytes = decoder.Varint();

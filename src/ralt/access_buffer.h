@@ -6,6 +6,7 @@
 #include <mutex>
 #include <vector>
 
+#include "base/pages.h"
 #include "ralt/heat.h"
 
 namespace updraft::ralt {
@@ -18,8 +19,8 @@ struct Access {
 
 // The accesses taken out of a buffer, sorted by key and then by tick.
 struct AccessBatch {
-  std::vector<std::vector<char>> storage;  // Holds the keys.
-  std::vector<Access> accesses;
+  std::vector<base::PagedVector<char>> storage;  // Holds the keys.
+  base::PagedVector<Access> accesses;
 };
 
 // The newest accesses, unsorted. Thread-safe. Heat is a hint, so Add never waits: if the buffer is
@@ -38,7 +39,7 @@ class AccessBuffer {
  private:
   struct alignas(64) Shard {
     std::mutex mutex;
-    std::vector<char> entries;  // | key bytes | value bytes | tick | key |, with varints.
+    base::PagedVector<char> entries;  // | key bytes | value bytes | tick | key |, with varints.
   };
 
   std::atomic<uint64_t> capacity_bytes_;

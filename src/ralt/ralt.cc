@@ -1,7 +1,5 @@
 #include "ralt/ralt.h"
 
-#include "lsm/vector_cursor.h"
-
 namespace updraft::ralt {
 namespace {
 
@@ -9,35 +7,45 @@ namespace {
 constexpr Tick kMaxTicksPerFlush = kTicksPerPeriod / 16;
 // With this many runs waiting to be merged, accesses are dropped instead.
 constexpr size_t kMaxLevel0Runs = 12;
-// The buffer goes on filling while a flush holds the last one's accesses, sorted and encoded.
+// The buffer goes on filling while a flush holds the last one's accesses, and sorts them.
 constexpr uint64_t kBuffersOfCapacity = 2;
-constexpr uint64_t kBuffersCharged = 3;
+constexpr uint64_t kBuffersCharged = 4;
 
 constexpr uint64_t kMostOfBudgetFraction = 4;
 
 constexpr size_t kShareSamplesPerFlush = 2048;
 constexpr double kShareSmoothing = 0.25;
 
-// One record for each key. Their values lie in `values`.
-std::vector<lsm::Record> CombineAccesses(const std::vector<Access>& accesses,
-                                         lsm::Sequence sequence, std::string& values) {
-  std::vector<lsm::Record> records;
-  std::vector<size_t> value_offsets = {0};
-  for (size_t i = 0; i < accesses.size();) {
-    const std::string_view key = accesses[i].key;
-    Heat heat = Heat::OfOneAccess(accesses[i].value_bytes, accesses[i].tick);
-    for (++i; i < accesses.size() && accesses[i].key == key; ++i) {
-      heat = Heat::OfOneAccess(accesses[i].value_bytes, accesses[i].tick).CombinedWith(heat);
+// One record for each key of some sorted accesses, which must outlive it.
+class AccessCursor final : public lsm::OnePassCursor {
+ public:
+  AccessCursor(std::span<const Access> accesses, lsm::Sequence sequence)
+      : rest_(accesses), record_{.sequence = sequence, .kind = lsm::Kind::kOperand} {}
+
+  void Next() override {
+    if (rest_.empty()) return Show(nullptr);
+    record_.key = rest_.front().key;
+    Heat heat = TakeAccess();
+    while (!rest_.empty() && rest_.front().key == record_.key) {
+      heat = TakeAccess().CombinedWith(heat);
     }
-    heat.AppendTo(values);
-    value_offsets.push_back(values.size());
-    records.push_back({.key = key, .sequence = sequence, .kind = lsm::Kind::kOperand});
+    value_.clear();
+    heat.AppendTo(value_);
+    record_.value = value_;
+    Show(&record_);
   }
-  for (size_t i = 0; i < records.size(); ++i) {
-    records[i].value = {values.data() + value_offsets[i], value_offsets[i + 1] - value_offsets[i]};
+
+ private:
+  Heat TakeAccess() {
+    const Access& access = rest_.front();
+    rest_ = rest_.subspan(1);
+    return Heat::OfOneAccess(access.value_bytes, access.tick);
   }
-  return records;
-}
+
+  std::span<const Access> rest_;
+  lsm::Record record_;
+  std::string value_;
+};
 
 }  // namespace
 
@@ -146,14 +154,12 @@ void Ralt::FlushBuffer() {
   if (tree_.current()->level0_run_count() >= kMaxLevel0Runs) return tree_.ScheduleCompactions();
   SampleHotAccessShare(batch.accesses);
 
-  std::string values;
-  auto records =
-      std::make_unique<lsm::VectorCursor>(CombineAccesses(batch.accesses, ++flush_count_, values));
+  auto records = std::make_unique<AccessCursor>(batch.accesses, ++flush_count_);
   // A failure wakes the job again.
   tree_.AddRun(std::move(records), *policy_.NewMergeRule()).IgnoreError();
 }
 
-void Ralt::SampleHotAccessShare(const std::vector<Access>& accesses) {
+void Ralt::SampleHotAccessShare(std::span<const Access> accesses) {
   const size_t stride = accesses.size() / kShareSamplesPerFlush + 1;
   double samples = 0;
   double hits = 0;

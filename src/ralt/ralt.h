@@ -80,7 +80,7 @@ class Ralt {
   bool IsWaitingForRoom() const;
   void ForgetIfFailed();
   void FlushBuffer();
-  void SampleHotAccessShare(const std::vector<Access>& accesses);
+  void SampleHotAccessShare(std::span<const Access> accesses);
   void NoteSizes(const lsm::Version& version);
   void NoteVersion(const lsm::Version& version);
 

@@ -24,15 +24,10 @@ namespace repair {
 namespace {
 
 // Walks once through what can be read of a run.
-class SalvageCursor final : public lsm::Cursor {
+class SalvageCursor final : public lsm::OnePassCursor {
  public:
   SalvageCursor(const lsm::Run& run, lsm::TableScanner::OnDamage on_damage)
       : run_(run), on_damage_(std::move(on_damage)) {}
-
-  void Seek(std::string_view key) override {
-    UPDRAFT_CHECK(key.empty() && next_table_ == 0);
-    Next();
-  }
 
   void Next() override {
     while (true) {
@@ -48,10 +43,6 @@ class SalvageCursor final : public lsm::Cursor {
     scanner_->record().level = run_.place.level;
     Show(&scanner_->record());
   }
-
-  void SeekBefore(std::string_view /*key*/) override { Prev(); }
-  void SeekToLast() override { Prev(); }
-  void Prev() override { Fail(absl::UnimplementedError("a salvage goes only forward")); }
 
  private:
   const lsm::Run& run_;
@@ -159,8 +150,9 @@ absl::StatusOr<RepairReport> RepairInto(const Options& damaged, const Options& r
                            engine::NewDatabase::Claim(repaired, "a repaired database"));
   const tier::Sizing sizing = tier::Sizing::For(repaired);
   Rebuilder rebuilder(wreck, *target, sizing, losses);
-  lsm::ManifestState state{.log_position = {.last_sequence = remains.last_sequence},
-                           .write_times = remains.write_times};
+  lsm::ManifestState state;
+  state.log_position.last_sequence = remains.last_sequence;
+  state.write_times = remains.write_times;
   std::map<lsm::TreeId, std::string> names;
   uint64_t records = 0;
   for (const auto& [id, family] : remains.families) {

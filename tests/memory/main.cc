@@ -3,6 +3,7 @@
 // of resident memory is over the limit that the README promises.
 
 #include <fmt/core.h>
+#include <updraft/db.h>
 
 #include <cstdio>
 #include <exception>

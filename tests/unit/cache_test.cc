@@ -21,7 +21,7 @@ TEST_CASE("the block cache fills the memory that others leave, and no more") {
   const uint64_t table = cache.NewTableId();
   const uint64_t blocks = 2 * budget->limit_bytes() / BlockNumbered(0).size();
   cache.Insert({table, 0}, BlockNumbered(0));
-  const lsm::CachedBlock held = cache.Find({table, 0});
+  lsm::CachedBlock held = cache.Find({table, 0});
   CHECK(cache.Find({cache.NewTableId(), 0}).data == nullptr);
   for (uint64_t block = 1; block < blocks; ++block) {
     cache.Insert({table, block}, BlockNumbered(block));
@@ -43,8 +43,11 @@ TEST_CASE("the block cache fills the memory that others leave, and no more") {
   others.Set(2 * budget->limit_bytes());
   cache.Trim();
   cache.Insert({table, 0}, BlockNumbered(0));
-  CHECK(cache.memory_bytes() == 0);
+  CHECK(cache.Find({table, 0}).data == nullptr);
   CHECK((held.bytes() == BlockNumbered(0)));
+  CHECK(cache.memory_bytes() > 0);
+  held = {};
+  CHECK(cache.memory_bytes() == 0);
 }
 
 TEST_CASE("blocks in use outlast a scan, and a block larger than the cache") {

@@ -1,0 +1,124 @@
+#include "base/pages.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <bit>
+#include <deque>
+#include <map>
+#include <mutex>
+#include <new>
+#include <span>
+
+namespace updraft::base {
+namespace {
+
+// A sanitizer must see each allocation by itself.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr bool kIsSanitized = true;
+#elif defined(__has_feature)
+constexpr bool kIsSanitized = __has_feature(address_sanitizer) || __has_feature(thread_sanitizer);
+#else
+constexpr bool kIsSanitized = false;
+#endif
+
+constexpr size_t kCacheLineBytes = 64;
+
+// Runs are cut from regions, since a process may have only so many mappings. Larger ones are mapped
+// by themselves.
+constexpr size_t kRegionBytes = size_t{32} << 20;
+constexpr size_t kMaxRunBytes = kRegionBytes / 8;
+
+// So much freed memory stays resident, to be used again without page faults.
+constexpr size_t kMaxWarmBytes = size_t{4} << 20;
+
+char* Map(size_t bytes) {
+  void* const memory =
+      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) throw std::bad_alloc();
+  return static_cast<char*>(memory);
+}
+
+class PagePool {
+ public:
+  // Never destroyed, as a static destructor may use a database.
+  static PagePool& Get() {
+    static auto* const pool = new PagePool();
+    return *pool;
+  }
+
+  char* Allocate(size_t bytes) {
+    if (bytes > kMaxRunBytes) return Map(bytes);
+    bytes = RunBytes(bytes);
+    const std::lock_guard lock(mutex_);
+    const auto warm = std::find_if(warm_.rbegin(), warm_.rend(),
+                                   [bytes](std::span<char> run) { return run.size() == bytes; });
+    if (warm != warm_.rend()) {
+      char* const memory = warm->data();
+      warm_.erase(std::next(warm).base());
+      warm_bytes_ -= bytes;
+      return memory;
+    }
+    if (std::vector<char*>& cold = cold_[bytes]; !cold.empty()) {
+      char* const memory = cold.back();
+      cold.pop_back();
+      return memory;
+    }
+    if (unused_.size() < bytes) {
+      unused_ = {Map(kRegionBytes), kRegionBytes};
+      madvise(unused_.data(), kRegionBytes, MADV_NOHUGEPAGE);  // They would bring cold runs back.
+    }
+    return std::exchange(unused_, unused_.subspan(bytes)).data();
+  }
+
+  void Free(char* memory, size_t bytes) {
+    if (bytes > kMaxRunBytes) {
+      munmap(memory, bytes);
+      return;
+    }
+    std::unique_lock lock(mutex_);
+    warm_bytes_ += warm_.emplace_back(memory, RunBytes(bytes)).size();
+    while (warm_bytes_ > kMaxWarmBytes) {
+      const std::span<char> oldest = warm_.front();
+      warm_.pop_front();
+      warm_bytes_ -= oldest.size();
+      lock.unlock();
+      madvise(oldest.data(), oldest.size(), MADV_DONTNEED);
+      lock.lock();
+      cold_[oldest.size()].push_back(oldest.data());
+    }
+  }
+
+ private:
+  // One of few sizes, in the system's own pages. Those at its end that are not used cost nothing.
+  size_t RunBytes(size_t bytes) const {
+    const size_t step = std::max(std::bit_floor(bytes) / 8, system_page_bytes_);
+    return (bytes + step - 1) / step * step;
+  }
+
+  const size_t system_page_bytes_ = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  std::mutex mutex_;
+  std::span<char> unused_;
+  std::deque<std::span<char>> warm_;  // Oldest first.
+  size_t warm_bytes_ = 0;
+  std::map<size_t, std::vector<char*>> cold_;  // By size.
+};
+
+std::align_val_t AlignmentFor(size_t bytes) {
+  return std::align_val_t{bytes < kPageBytes ? kCacheLineBytes : kPageBytes};
+}
+
+}  // namespace
+
+void* AllocatePages(size_t bytes) {
+  if (kIsSanitized || bytes < kPageBytes) return ::operator new(bytes, AlignmentFor(bytes));
+  return PagePool::Get().Allocate(bytes);
+}
+
+void FreePages(void* memory, size_t bytes) {
+  if (kIsSanitized || bytes < kPageBytes) return ::operator delete(memory, AlignmentFor(bytes));
+  PagePool::Get().Free(static_cast<char*>(memory), bytes);
+}
+
+}  // namespace updraft::base

@@ -28,8 +28,8 @@ void StoreFixed(char* target, T value) {
   std::memcpy(target, &value, sizeof(T));
 }
 
-template <typename T>
-void AppendFixed(std::string& out, T value) {
+template <typename T, typename String>
+void AppendFixed(String& out, T value) {
   out.append(reinterpret_cast<const char*>(&value), sizeof(T));
 }
 
@@ -43,12 +43,14 @@ inline char* StoreVarint(char* target, uint64_t value) {
   return target;
 }
 
-inline void AppendVarint(std::string& out, uint64_t value) {
+template <typename String>
+void AppendVarint(String& out, uint64_t value) {
   char bytes[kMaxVarintBytes];
   out.append(bytes, static_cast<size_t>(StoreVarint(bytes, value) - bytes));
 }
 
-inline void AppendString(std::string& out, std::string_view text) {
+template <typename String>
+void AppendString(String& out, std::string_view text) {
   AppendVarint(out, text.size());
   out.append(text);
 }

@@ -6,6 +6,7 @@
 #define UPDRAFT_SRC_BASE_PAGES_H_
 
 #include <cstddef>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -65,6 +66,7 @@ struct PageAllocator {
 
 template <typename T>
 using PagedVector = std::vector<T, PageAllocator<T>>;
+using PagedString = std::basic_string<char, std::char_traits<char>, PageAllocator<char>>;
 
 }  // namespace updraft::base
 

@@ -27,7 +27,7 @@ absl::StatusOr<std::unique_ptr<RecordWriter>> RecordWriter::Create(FileSystem& f
   UPDRAFT_CHECK(id.magic.size() == kMagicBytes);
   UPDRAFT_ASSIGN_OR_RETURN(auto file, file_system.CreateFile(id.path, IoMode::kBuffered));
   auto writer = std::make_unique<RecordWriter>(std::move(file), id.number);
-  std::string& header = writer->buffer_;
+  PagedString& header = writer->buffer_;
   header = id.magic;
   AppendFixed(header, kFormatVersion);
   AppendFixed(header, Checksum(header, 0));
@@ -56,7 +56,7 @@ absl::Status RecordWriter::Append(std::span<const std::string_view> parts) {
 absl::Status RecordWriter::WriteBuffer() {
   failure_ = file_->Append(buffer_);
   file_bytes_ += buffer_.size();
-  if (buffer_.capacity() > kKeptBufferBytes) std::string().swap(buffer_);
+  if (buffer_.capacity() > kKeptBufferBytes) PagedString().swap(buffer_);
   return failure_;
 }
 

@@ -19,6 +19,7 @@
 #include <optional>
 #include <span>
 
+#include "base/pages.h"
 #include "base/status.h"
 
 namespace updraft::base {
@@ -59,7 +60,7 @@ class RecordWriter {
 
   const std::unique_ptr<WritableFile> file_;
   const uint64_t number_;
-  std::string buffer_;
+  PagedString buffer_;
   uint64_t file_bytes_ = 0;
   uint64_t synced_bytes_ = 0;
   absl::Status failure_;
@@ -105,7 +106,7 @@ class RecordReader {
   uint64_t offset_ = 0;
   uint64_t torn_bytes_ = 0;
   bool was_synced_ = false;
-  std::string window_;
+  PagedString window_;
   uint64_t window_offset_ = 0;
 };
 

@@ -73,7 +73,7 @@ void BlockFetcher::Release(size_t bytes) {
   cached_ = {};
   window_ = {};
   if (buffer_.capacity() > bytes) buffer_ = {};
-  if (uncompressed_.capacity() > bytes) std::string().swap(uncompressed_);
+  if (uncompressed_.capacity() > bytes) base::PagedString().swap(uncompressed_);
 }
 
 absl::Status MalformedBlockError(const TableFile& file, uint64_t offset) {

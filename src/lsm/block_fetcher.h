@@ -34,7 +34,7 @@ class BlockFetcher {
   // Frees what was last fetched, and buffers larger than `bytes`.
   void Release(size_t bytes);
 
-  size_t buffer_bytes() const { return buffer_.capacity(); }
+  size_t buffer_bytes() const { return buffer_.capacity() + uncompressed_.capacity(); }
 
  private:
   absl::Status ReadWindow(size_t block, uint64_t wanted_bytes);
@@ -50,7 +50,7 @@ class BlockFetcher {
   base::AlignedBuffer buffer_;
   std::string_view window_;  // Stored blocks.
   uint64_t window_offset_ = 0;
-  std::string uncompressed_;
+  base::PagedString uncompressed_;
   CachedBlock cached_;
 };
 

@@ -202,6 +202,14 @@ ManifestEdit& ManifestEdit::DropTree(TreeId tree) {
   return *this;
 }
 
+ManifestEdit& ManifestEdit::AddRun(TreeId tree, const Run& run) {
+  for (const Table& table : run.tables) {
+    AddTable({tree, run.place, table.facts(), table.smallest, table.largest});
+    if (table.file->obsolete()) new_files_.push_back(table.file);
+  }
+  return *this;
+}
+
 ManifestEdit& ManifestEdit::ChangeTree(TreeId tree, const Edit& edit) {
   for (const Run& run : edit.removed) {
     for (const Table& table : run.tables) {
@@ -209,10 +217,7 @@ ManifestEdit& ManifestEdit::ChangeTree(TreeId tree, const Edit& edit) {
     }
   }
   for (const Run& run : edit.added) {
-    for (const Table& table : run.tables) {
-      AddTable({tree, run.place, table.facts(), table.smallest, table.largest});
-      if (table.file->obsolete()) new_files_.push_back(table.file);
-    }
+    AddRun(tree, run);
   }
   for (const Sequence sequence : edit.retired_deletions) {
     AddNumbers({kRetireDeletion, tree, sequence});

@@ -81,6 +81,7 @@ class ManifestEdit {
   ManifestEdit& AddWriteTimes(const WriteTimes& times);
   ManifestEdit& DescribeTree(TreeId tree, std::string_view description);
   ManifestEdit& DropTree(TreeId tree);
+  ManifestEdit& AddRun(TreeId tree, const Run& run);
   ManifestEdit& ChangeTree(TreeId tree, const Edit& edit);
 
   std::string_view payload() const { return payload_; }
@@ -93,7 +94,7 @@ class ManifestEdit {
   void AddTable(const TableEntry& table);
   void AddDeletion(TreeId tree, Sequence sequence, const KeyRange& range);
 
-  std::string payload_;
+  base::PagedString payload_;
   bool creates_or_drops_tree_ = false;
   std::vector<std::shared_ptr<TableFile>> new_files_;
 };

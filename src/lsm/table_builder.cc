@@ -142,7 +142,7 @@ absl::StatusOr<Table> TableBuilder::Finish(Sequence purged_sequence) {
   ListPartition(block_.last_key());
   TableFacts& facts = table_->facts;
   facts.contents.clean_sequence = std::max(table_->min_sequence, purged_sequence);
-  const std::string tail =
+  const base::PagedString tail =
       EncodeTail({format_.origin, table_->smallest, table_->partitions.Finish(),
                   table_->stored_index_bytes, TakeIndex()},
                  facts);

@@ -21,7 +21,7 @@ constexpr int kBlocksToSkip = 15;
 // No LZ4 input expands by more than this.
 constexpr uint64_t kMaxLz4Ratio = 255;
 
-void AppendChecksum(std::string& bytes, uint64_t table_number, uint64_t offset) {
+void AppendChecksum(base::PagedString& bytes, uint64_t table_number, uint64_t offset) {
   base::AppendFixed(bytes, base::Checksum(bytes, base::PlaceSeed(table_number, offset)));
 }
 
@@ -32,7 +32,7 @@ bool StripChecksum(std::string_view& bytes, uint64_t table_number, uint64_t offs
          base::Checksum(bytes, base::PlaceSeed(table_number, offset));
 }
 
-bool Decompress(std::string_view payload, std::string& block) {
+bool Decompress(std::string_view payload, base::PagedString& block) {
   base::Decoder decoder(payload);
   const uint64_t block_bytes = decoder.Varint();
   const std::string_view compressed = decoder.rest();
@@ -83,7 +83,7 @@ std::optional<TableTail> ReadTail(base::Decoder& decoder, uint64_t offset) {
 
 }  // namespace
 
-void TableContents::AppendTo(std::string& out) const {
+void TableContents::AppendTo(base::PagedString& out) const {
   for (const uint64_t number :
        {records, deletions, operands, record_bytes, weight, max_sequence, clean_sequence}) {
     base::AppendVarint(out, number);
@@ -141,7 +141,7 @@ bool BlockEncoder::TryToCompress(std::string_view block) {
 }
 
 absl::StatusOr<std::string_view> DecodeBlock(std::string_view stored, uint64_t table_number,
-                                             uint64_t offset, std::string& scratch) {
+                                             uint64_t offset, base::PagedString& scratch) {
   if (!StripChecksum(stored, table_number, offset)) {
     return absl::DataLossError(fmt::format("damaged block at byte {}: checksum mismatch", offset));
   }
@@ -162,7 +162,7 @@ std::string EncodePartition(std::string_view index, const Filter& filter) {
 absl::StatusOr<Partition> DecodePartition(std::string_view stored, uint64_t table_number,
                                           const TableTail& tail, size_t partition) {
   const uint64_t offset = tail.StoredIndexOf(partition).begin;
-  std::string scratch;
+  base::PagedString scratch;
   UPDRAFT_ASSIGN_OR_RETURN(const std::string_view payload,
                            DecodeBlock(stored, table_number, offset, scratch));
   base::Decoder decoder(payload);
@@ -172,8 +172,8 @@ absl::StatusOr<Partition> DecodePartition(std::string_view stored, uint64_t tabl
   return absl::DataLossError(fmt::format("the index at byte {} is malformed", offset));
 }
 
-std::string EncodeTail(const TailParts& parts, const TableFacts& facts) {
-  std::string bytes;
+base::PagedString EncodeTail(const TailParts& parts, const TableFacts& facts) {
+  base::PagedString bytes;
   base::AppendVarint(bytes, parts.origin.tree);
   base::AppendVarint(bytes, static_cast<uint64_t>(parts.origin.level));
   base::AppendString(bytes, parts.origin.description);

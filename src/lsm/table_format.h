@@ -35,7 +35,7 @@ enum class Codec : uint8_t { kNone = 0, kLz4 = 1 };
 
 // Sums over the records of a table. They are stored as varints, in this order.
 struct TableContents {
-  void AppendTo(std::string& out) const;
+  void AppendTo(base::PagedString& out) const;
   static TableContents Read(base::Decoder& decoder);
   bool operator==(const TableContents&) const = default;
 
@@ -108,14 +108,14 @@ class BlockEncoder {
 
   const Codec codec_;
   int blocks_to_skip_ = 0;
-  std::string stored_;
+  base::PagedString stored_;
 };
 
 // No error of the decoders names the file.
 
 // Verifies a stored block. The result lies in `stored` or, if it was compressed, in `scratch`.
 absl::StatusOr<std::string_view> DecodeBlock(std::string_view stored, uint64_t table_number,
-                                             uint64_t offset, std::string& scratch);
+                                             uint64_t offset, base::PagedString& scratch);
 
 std::string EncodePartition(std::string_view index, const Filter& filter);
 absl::StatusOr<Partition> DecodePartition(std::string_view stored, uint64_t table_number,
@@ -129,7 +129,7 @@ struct TailParts {
   std::string_view last_partition;
 };
 
-std::string EncodeTail(const TailParts& parts, const TableFacts& facts);
+base::PagedString EncodeTail(const TailParts& parts, const TableFacts& facts);
 absl::StatusOr<TableTail> DecodeTail(std::string_view bytes, uint64_t table_number,
                                      uint64_t offset);
 

@@ -128,7 +128,8 @@ void Tree::ScheduleLocked() {
   const std::shared_ptr<const Version> version = current();
   std::vector<Claim> taken(running_.begin(), running_.end());
   taken.insert(taken.end(), awaited_.begin(), awaited_.end());
-  for (const Device device : {Device::kFast, Device::kSlow}) {
+  // Slow work comes first, so that the policy can have fast work wait for the room that it frees.
+  for (const Device device : {Device::kSlow, Device::kFast}) {
     while (scheduled_[IndexOf(device)] < parts_.max_compactions[IndexOf(device)]) {
       std::optional<Compaction> picked = parts_.policy.Pick(*version, taken, device);
       if (!picked) break;
@@ -178,7 +179,7 @@ absl::StatusOr<Edit> Tree::Merged(const Plan& plan, CompactionRule& rule) {
   RewriteJob job{.store = parts_.store,
                  .end = claim.range.end,
                  .added_format = parts_.policy.FormatOf(claim.output_level),
-                 .kept_format = parts_.policy.FormatOf(claim.first_level)};
+                 .kept_format = parts_.policy.FormatOf(std::max(claim.first_level, 1))};
   for (const Run& run : plan.inputs) {
     job.inputs.push_back(NewRunCursor(run, Access::kBulk, {claim.range.end}));
   }

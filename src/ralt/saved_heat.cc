@@ -103,11 +103,12 @@ SavedHeat LoadHeat(const lsm::Volume& volume, std::shared_ptr<lsm::Caches> cache
 
 absl::Status SaveHeat(const lsm::TableStore& store, const lsm::Version& version,
                       const HeatState& state, uint64_t& room_bytes) {
-  lsm::ManifestState list{.next_table_number = store.next_number()};
-  list.AddTree(kHeatTree, EncodeHeatState(state), version);
-
+  lsm::ManifestEdit whole;
+  whole.SetNextNumber(store.next_number()).DescribeTree(kHeatTree, EncodeHeatState(state));
+  for (const std::shared_ptr<const lsm::Run>& run : version.runs()) {
+    whole.AddRun(kHeatTree, *run);
+  }
   const lsm::Volume& volume = store.volume(lsm::Device::kFast);
-  const lsm::ManifestEdit whole = lsm::ManifestEdit::OfWhole(list);
   const uint64_t needed_bytes =
       2 * (base::kFileHeaderBytes + base::kRecordHeaderBytes + whole.payload().size());
   if (needed_bytes > room_bytes) {

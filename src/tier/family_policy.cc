@@ -25,6 +25,13 @@ uint64_t SweepStepBytes(const Sizing& sizing) {
   return kTablesPerSweepStep * sizing.table_bytes[IndexOf(Device::kFast)];
 }
 
+// A sweep frees a table of level 0 only at its end, so each run holds up to a table of dead records
+// meanwhile. Smaller tables, of sizes that differ from run to run, keep the sum of those low.
+uint64_t Level0TableBytes(uint64_t table_bytes, uint64_t run) {
+  constexpr std::array<uint64_t, 5> kPercents = {30, 55, 35, 65, 45};
+  return std::max(table_bytes / 100 * kPercents[run % kPercents.size()], kMinTableBytes);
+}
+
 // Half a table short, so that tables a little under their size do not bring in one more.
 uint64_t DemotionBytes(const Sizing& sizing) {
   const uint64_t table_bytes = sizing.table_bytes[IndexOf(Device::kFast)];
@@ -61,6 +68,8 @@ lsm::LevelFormat FamilyPolicy::FormatOf(int level) const {
   // Hot sizes are counted before compression, so a fast tier gains nothing by it.
   const bool compressed = level > last_fast_level() || (level > 0 && budget_.must_compress());
   lsm::LevelFormat format = FormatOfLevel(budget_.sizing(), level, level_bytes_[level], compressed);
+  if (level == 0 && is_tiered())
+    format.table_bytes = Level0TableBytes(format.table_bytes, runs_begun_++);
   format.origin = {family_.id, level, family_.description};
   return format;
 }

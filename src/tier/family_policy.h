@@ -67,7 +67,8 @@ class FamilyPolicy final : public lsm::TreePolicy {
   lsm::LeveledPicker fast_picker_{{}};
   lsm::DeletionCleaner cleaner_;
   std::array<std::atomic<uint64_t>, lsm::kLevelCount> level_bytes_ = {};  // As of the last Pick.
-  std::atomic<int> futile_demotions_ = 0;                                 // In a row.
+  mutable std::atomic<uint64_t> runs_begun_ = 0;
+  std::atomic<int> futile_demotions_ = 0;  // In a row.
 };
 
 }  // namespace updraft::tier

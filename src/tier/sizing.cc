@@ -13,7 +13,6 @@ constexpr size_t kFast = lsm::IndexOf(lsm::Device::kFast);
 constexpr size_t kSlow = lsm::IndexOf(lsm::Device::kSlow);
 
 constexpr uint64_t kMaxMemtableBytes = 256 * kMiB;
-constexpr uint64_t kMinTableBytes = 16 * kKiB;
 constexpr uint64_t kMinFastBlockBytes = kKiB;
 constexpr uint64_t kMaxFastBlockBytes = 4 * kKiB;
 constexpr uint64_t kIndexBytesPerBlock = 16;

@@ -17,6 +17,7 @@ namespace updraft::tier {
 // of each tier, so the number stays the same whatever the budget.
 inline constexpr int kLastFastLevel = 3;
 
+inline constexpr uint64_t kMinTableBytes = uint64_t{16} << 10;
 inline constexpr uint64_t kMaxTableBytes = uint64_t{64} << 20;
 
 struct Sizing {

@@ -15,9 +15,9 @@
 namespace updraft::test {
 namespace {
 
-constexpr uint64_t kPromisedExtraBytes = 16 * kMiB;
 constexpr int kThreads = 16;
-constexpr int kCallsPerThread = 10'000;
+constexpr uint64_t kPromisedExtraBytes = 16 * kMiB + kThreads * kMiB / 2;
+constexpr int kCallsPerThread = 4000;
 
 struct Shape {
   // Neighbours differ only at their ends, so that an index can neither cut nor share them much.

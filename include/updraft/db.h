@@ -31,7 +31,8 @@ class Engine;
 using GetResult = absl::StatusOr<std::optional<std::string>>;
 
 // Ordered maps from byte strings to byte strings, one for each family. A call without a Family
-// works on the default one. Safe from any number of threads, but not across a fork.
+// works on the default one. Safe from any number of threads, but not across a fork. With
+// direct I/O, start other programs with posix_spawn: a fork during a transfer can corrupt it.
 //
 // When a disk is full or fails, reads go on, and calls that write return its error. Each of them
 // first tries again, so work resumes with the first one after the fault has passed. A write that

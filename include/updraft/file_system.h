@@ -1,6 +1,7 @@
 // The interface through which Updraft does all of its I/O, one instance per tier.
 //
-// The slow tier sees only write-once files: it needs no Rename, and Lock is optional there.
+// The slow tier sees only write-once files, which are appended to and never changed: it needs no
+// Rename, and Lock is optional there. Only a log, which seldom lies there, grows after a Sync.
 // Link and ReadMany are optional on both.
 // Every error should name the path and the cause. A missing file or directory is NotFound.
 

@@ -7,6 +7,7 @@
 #include <updraft/options.h>
 
 #include <cstdint>
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -30,7 +31,8 @@ struct VerifyReport {
 // an error means that it could not look.
 absl::StatusOr<VerifyReport> Verify(const Options& options);
 
-// Its keys may be missing, have an older value, or be back although they were deleted.
+// Its keys may be missing, have an older value, lack some of their merges or the value beneath
+// those, or be back although they were deleted.
 struct LostRange {
   std::string family;
   std::string first_key;
@@ -42,10 +44,12 @@ struct RepairReport {
 
   // By family and key. All other keys are right, unless `any_key_may_be_lost`.
   std::vector<LostRange> lost_ranges;
-  // Set if the fast tier, the manifest or a part of the log is gone, as their keys are unknown.
+  // Set if the fast tier, the manifest or a part of the log is gone or torn, as their keys are
+  // unknown.
   bool any_key_may_be_lost = false;
   std::vector<std::string> findings;
-  uint64_t records = 0;  // The values and merge operands in the new database.
+  std::filesystem::path slow_dir;  // The one that was read, if any.
+  uint64_t records = 0;            // The values and merge operands in the new database.
 };
 
 // Copies all that can be read of a database into a new one, and changes no file of the first.
@@ -55,7 +59,7 @@ struct RepairReport {
 // the result is incomplete and may be stale.
 //
 // Of `repaired` it also uses the two budgets. Its directories must be empty or missing. If it has
-// two tiers, all records start on the slow one.
+// two tiers, all records start on the slow one. The logs are held in memory, on top of its limit.
 absl::StatusOr<RepairReport> Repair(const Options& damaged, const Options& repaired);
 
 }  // namespace updraft

@@ -102,7 +102,8 @@ struct Stats {
   // The share of Options::memory_bytes in use.
   uint64_t memory_bytes = 0;
 
-  // Bytes at the end of the log that Open discarded as a write cut short by a crash.
+  // Bytes at the end of the log that Open discarded as a write cut short by a crash. Also above 0
+  // if a log that was closed has since been cut.
   uint64_t torn_log_bytes = 0;
 };
 

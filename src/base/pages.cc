@@ -1,5 +1,6 @@
 #include "base/pages.h"
 
+#include <pthread.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -32,6 +33,11 @@ constexpr size_t kMaxRunBytes = kRegionBytes / 8;
 
 // So much freed memory stays resident, to be used again without page faults.
 constexpr size_t kMaxWarmBytes = size_t{4} << 20;
+
+size_t SystemPageBytes() {
+  static const auto bytes = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  return bytes;
+}
 
 char* Map(size_t bytes) {
   void* const memory =
@@ -91,13 +97,18 @@ class PagePool {
   }
 
  private:
+  // So that a child of a fork does not find the lock held for ever.
+  PagePool() {
+    const auto unlock = [] { Get().mutex_.unlock(); };
+    pthread_atfork([] { Get().mutex_.lock(); }, unlock, unlock);
+  }
+
   // One of few sizes, in the system's own pages. Those at its end that are not used cost nothing.
-  size_t RunBytes(size_t bytes) const {
-    const size_t step = std::max(std::bit_floor(bytes) / 8, system_page_bytes_);
+  static size_t RunBytes(size_t bytes) {
+    const size_t step = std::max(std::bit_floor(bytes) / 8, SystemPageBytes());
     return (bytes + step - 1) / step * step;
   }
 
-  const size_t system_page_bytes_ = static_cast<size_t>(sysconf(_SC_PAGESIZE));
   std::mutex mutex_;
   std::span<char> unused_;
   std::deque<std::span<char>> warm_;  // Oldest first.
@@ -111,13 +122,19 @@ std::align_val_t AlignmentFor(size_t bytes) {
 
 }  // namespace
 
+size_t PagedBytes(size_t bytes) {
+  const size_t page_bytes = SystemPageBytes();
+  return bytes < page_bytes ? bytes : (bytes + page_bytes - 1) / page_bytes * page_bytes;
+}
+
 void* AllocatePages(size_t bytes) {
-  if (kIsSanitized || bytes < kPageBytes) return ::operator new(bytes, AlignmentFor(bytes));
+  if (kIsSanitized || bytes < SystemPageBytes()) return ::operator new(bytes, AlignmentFor(bytes));
   return PagePool::Get().Allocate(bytes);
 }
 
 void FreePages(void* memory, size_t bytes) {
-  if (kIsSanitized || bytes < kPageBytes) return ::operator delete(memory, AlignmentFor(bytes));
+  if (kIsSanitized || bytes < SystemPageBytes())
+    return ::operator delete(memory, AlignmentFor(bytes));
   PagePool::Get().Free(static_cast<char*>(memory), bytes);
 }
 

@@ -12,14 +12,13 @@
 
 namespace updraft::base {
 
+// The system's own may be larger.
 inline constexpr size_t kPageBytes = 4096;
 
 // What an allocation of `bytes` takes.
-constexpr size_t PagedBytes(size_t bytes) {
-  return bytes < kPageBytes ? bytes : (bytes + kPageBytes - 1) / kPageBytes * kPageBytes;
-}
+size_t PagedBytes(size_t bytes);
 
-// Aligned to a page, or if smaller than one, to a cache line. Thread-safe.
+// Aligned to kPageBytes, or if smaller than that, to a cache line. Thread-safe.
 void* AllocatePages(size_t bytes);
 void FreePages(void* memory, size_t bytes);
 

@@ -1,8 +1,10 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <linux/magic.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 #include <updraft/file_system.h>
 
@@ -50,6 +52,11 @@ absl::Status IoError(std::string_view action, const fs::path& path, int error) {
                                      std::generic_category().message(error))};
 }
 
+absl::Status NoLocksError(const fs::path& directory) {
+  return absl::UnimplementedError(
+      fmt::format("the file system of {} cannot lock a directory", directory.native()));
+}
+
 template <typename Call>
 auto RetryIfInterrupted(const Call& call) {
   auto result = call();
@@ -63,8 +70,9 @@ class Descriptor {
  public:
   static absl::StatusOr<Descriptor> Open(const fs::path& path, int flags, std::string_view action) {
     const int fd = RetryIfInterrupted([&] { return open(path.c_str(), flags | O_CLOEXEC, 0666); });
-    if (fd >= 0) return Descriptor(fd, path);
+    if (fd >= 0) return Descriptor(fd, path).OffStandardStreams(action);
     if (errno == EINVAL && (flags & O_DIRECT) != 0) {
+      if ((flags & O_EXCL) != 0) unlink(path.c_str());  // It is refused only once it is created.
       return absl::UnimplementedError(fmt::format("no direct I/O for {}", path.native()));
     }
     return IoError(action, path, errno);
@@ -82,6 +90,14 @@ class Descriptor {
 
  private:
   Descriptor(int fd, fs::path path) : fd_(fd), path_(std::move(path)) {}
+
+  // In a process that has closed them, a stray print would otherwise land in our file.
+  absl::StatusOr<Descriptor> OffStandardStreams(std::string_view action) && {
+    if (fd_ > STDERR_FILENO) return std::move(*this);
+    const int moved = fcntl(fd_, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    if (moved < 0) return LastError(action);
+    return Descriptor(moved, path_);
+  }
 
   int fd_;
   fs::path path_;
@@ -123,7 +139,8 @@ class PosixWritableFile final : public WritableFile {
     while (!bytes.empty()) {
       const ssize_t count =
           RetryIfInterrupted([&] { return write(file_.fd(), bytes.data(), bytes.size()); });
-      if (count < 0) return file_.LastError("write");
+      if (count == 0) errno = EIO;
+      if (count <= 0) return file_.LastError("write");
       bytes.remove_prefix(static_cast<size_t>(count));
     }
     return absl::OkStatus();
@@ -181,8 +198,8 @@ class PosixFileSystem final : public FileSystem {
     std::error_code ignored;
     if (fs::is_directory(directory, ignored)) {
       // Whoever made it may not have synced it. We need not be allowed to read its parent.
-      SyncDirectory(directory / "..").IgnoreError();
-      return absl::OkStatus();
+      const absl::Status synced = SyncDirectory(directory / "..");
+      return absl::IsPermissionDenied(synced) ? absl::OkStatus() : synced;
     }
     const fs::path parent = directory.has_parent_path() ? directory.parent_path() : ".";
     if (parent != directory) UPDRAFT_RETURN_IF_ERROR(CreateDirectory(parent));
@@ -208,7 +225,8 @@ class PosixFileSystem final : public FileSystem {
       struct stat info{};
       if (fstatat(dirfd(stream.get()), entry->d_name, &info, 0) != 0) {
         const int error = errno;
-        if (error == ENOENT) continue;  // Deleted since it was listed.
+        if (error == ENOENT) continue;                     // Deleted since it was listed.
+        if (error == ELOOP || error == ENOTDIR) continue;  // A link that leads nowhere.
         return IoError("examine", directory / entry->d_name, error);
       }
       if (S_ISREG(info.st_mode)) {
@@ -219,7 +237,8 @@ class PosixFileSystem final : public FileSystem {
 
   absl::Status SyncDirectory(const fs::path& directory) override {
     UPDRAFT_ASSIGN_OR_RETURN(const Descriptor opened, OpenDirectory(directory));
-    if (RetryIfInterrupted([&] { return fsync(opened.fd()); }) < 0) {
+    // EINVAL means that the file system has no such thing to do.
+    if (RetryIfInterrupted([&] { return fsync(opened.fd()); }) < 0 && errno != EINVAL) {
       return opened.LastError("sync directory");
     }
     return absl::OkStatus();
@@ -228,6 +247,11 @@ class PosixFileSystem final : public FileSystem {
   absl::StatusOr<std::unique_ptr<DirectoryLock>> Lock(const fs::path& directory,
                                                       LockMode mode) override {
     UPDRAFT_ASSIGN_OR_RETURN(Descriptor opened, OpenDirectory(directory));
+    // There the lock on a directory succeeds, but excludes nobody on another host.
+    struct statfs volume{};
+    if (fstatfs(opened.fd(), &volume) == 0 && volume.f_type == NFS_SUPER_MAGIC) {
+      return NoLocksError(directory);
+    }
     const int operation = (mode == LockMode::kShared ? LOCK_SH : LOCK_EX) | LOCK_NB;
     if (RetryIfInterrupted([&] { return flock(opened.fd(), operation); }) == 0) {
       return std::make_unique<PosixDirectoryLock>(std::move(opened));
@@ -236,16 +260,13 @@ class PosixFileSystem final : public FileSystem {
       return absl::FailedPreconditionError(
           fmt::format("{} is locked: a database is already open there", directory.native()));
     }
-    // NFS answers EBADF, as it locks exclusively only what is open for writing.
-    if (errno == EBADF || errno == ENOSYS || errno == EOPNOTSUPP) {
-      return absl::UnimplementedError(
-          fmt::format("the file system of {} cannot lock a directory", directory.native()));
-    }
+    if (errno == EBADF || errno == ENOSYS || errno == EOPNOTSUPP) return NoLocksError(directory);
     return opened.LastError("lock");
   }
 
   absl::Status Link(const fs::path& from, const fs::path& to) override {
-    return link(from.c_str(), to.c_str()) == 0 ? absl::OkStatus() : IoError("link", from, errno);
+    const int result = linkat(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), AT_SYMLINK_FOLLOW);
+    return result == 0 ? absl::OkStatus() : IoError("link", from, errno);
   }
 
   bool ReadMany(std::span<ReadRequest> requests,

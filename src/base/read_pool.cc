@@ -1,6 +1,7 @@
 #include "base/read_pool.h"
 
 #include <algorithm>
+#include <exception>
 #include <system_error>
 
 namespace updraft::base {
@@ -27,8 +28,22 @@ ReadPool::~ReadPool() {
   wake_.notify_all();
 }
 
+// An exception must wait until no read is left to write to the caller's buffers.
 void ReadPool::Read(FileSystem& file_system, std::span<ReadRequest> requests,
                     const std::function<void(size_t)>& on_done) {
+  std::exception_ptr thrown;
+  Overlap(file_system, requests, [&](size_t index) {
+    try {
+      if (!thrown) on_done(index);
+    } catch (...) {
+      thrown = std::current_exception();
+    }
+  });
+  if (thrown) std::rethrow_exception(thrown);
+}
+
+void ReadPool::Overlap(FileSystem& file_system, std::span<ReadRequest> requests,
+                       const std::function<void(size_t)>& on_done) {
   if (requests.size() == 1) {
     Perform(requests.front());
     return on_done(0);
@@ -36,6 +51,7 @@ void ReadPool::Read(FileSystem& file_system, std::span<ReadRequest> requests,
   if (requests.empty() || file_system.ReadMany(requests, on_done)) return;
 
   Batch batch{.requests = requests};
+  batch.finished.reserve(requests.size());
   std::unique_lock lock(mutex_);
   batches_.push_back(&batch);
   unfinished_ += requests.size();
@@ -58,7 +74,7 @@ void ReadPool::StartThreads(size_t wanted) {
     while (threads_.size() < wanted) {
       threads_.emplace_back([this] { Work(); });
     }
-  } catch (const std::system_error&) {
+  } catch (const std::exception&) {
     return;  // The caller reads too, so any number will do.
   }
 }

@@ -25,6 +25,8 @@ class ReadPool {
  private:
   struct Batch;
 
+  void Overlap(FileSystem& file_system, std::span<ReadRequest> requests,
+               const std::function<void(size_t)>& on_done);
   void StartThreads(size_t wanted);
   void Work();
   void ReadNext(Batch& batch, std::unique_lock<std::mutex>& lock);

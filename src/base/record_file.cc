@@ -14,6 +14,28 @@ constexpr size_t kMagicBytes = 8;
 constexpr size_t kReadAheadBytes = size_t{256} << 10;
 constexpr size_t kKeptBufferBytes = size_t{256} << 10;
 
+// Gives zeros in place of the pages that cannot be read.
+class ForgivingFile final : public ReadableFile {
+ public:
+  explicit ForgivingFile(std::unique_ptr<ReadableFile> file) : file_(std::move(file)) {}
+
+  absl::StatusOr<size_t> Read(uint64_t offset, std::span<char> buffer) const override {
+    absl::StatusOr<size_t> whole = file_->Read(offset, buffer);
+    if (!absl::IsUnavailable(whole.status())) return whole;
+    std::fill(buffer.begin(), buffer.end(), '\0');
+    for (size_t done = 0; done < buffer.size();) {
+      const size_t count =
+          std::min(kPageBytes - (offset + done) % kPageBytes, buffer.size() - done);
+      file_->Read(offset + done, buffer.subspan(done, count)).IgnoreError();
+      done += count;
+    }
+    return buffer.size();
+  }
+
+ private:
+  const std::unique_ptr<ReadableFile> file_;
+};
+
 }  // namespace
 
 absl::Status UnknownFormatError(const std::filesystem::path& path, uint32_t version) {
@@ -99,7 +121,7 @@ absl::Status RecordReader::ReadFileHeader() {
 absl::StatusOr<uint64_t> RecordReader::Salvage(FileSystem& file_system, const RecordFileId& id,
                                                uint64_t file_bytes, const Visit& visit) {
   UPDRAFT_ASSIGN_OR_RETURN(auto file, file_system.OpenFile(id.path, IoMode::kBuffered));
-  RecordReader reader(std::move(file), id, file_bytes);
+  RecordReader reader(std::make_unique<ForgivingFile>(std::move(file)), id, file_bytes);
   const absl::Status header = reader.ReadFileHeader();
   if (!absl::IsDataLoss(header)) UPDRAFT_RETURN_IF_ERROR(header);
 

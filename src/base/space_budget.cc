@@ -10,8 +10,12 @@ namespace updraft::base {
 void SpaceBudget::SetLimits(const Limits& limits) {
   const std::lock_guard lock(mutex_);
   limits_ = limits;
+  grace_total_bytes_ = GraceLocked();
+}
+
+uint64_t SpaceBudget::GraceLocked() const {
   const uint64_t used = UsedLocked();
-  grace_total_bytes_ = used > limits.total_bytes ? used + used / 10 + limits.log_bytes : 0;
+  return used > limits_.total_bytes ? used + used / 10 + limits_.log_bytes : 0;
 }
 
 uint64_t SpaceBudget::limit_bytes() const {
@@ -57,7 +61,7 @@ void SpaceBudget::GiveBack(Use use, uint64_t bytes) {
     const std::lock_guard lock(mutex_);
     UPDRAFT_CHECK(bytes <= TakenBy(use));
     TakenBy(use) -= bytes;
-    if (RoomLocked(Use::kData) > 0) grace_total_bytes_ = 0;
+    grace_total_bytes_ = std::min(grace_total_bytes_, GraceLocked());
   }
   freed_.Ring();
 }

@@ -46,6 +46,7 @@ class SpaceBudget {
 
  private:
   uint64_t UsedLocked() const;
+  uint64_t GraceLocked() const;
   uint64_t RoomLocked(Use use) const;
   uint64_t& TakenBy(Use use) { return taken_bytes_[static_cast<size_t>(use)]; }
 

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <utility>
 
 #include "base/status.h"
 
@@ -94,9 +95,14 @@ UringReader::~UringReader() = default;
 std::unique_ptr<UringReader::Ring> UringReader::Borrow() {
   if (refused_.load()) return nullptr;
   if (const std::lock_guard lock(mutex_); !idle_.empty()) {
-    std::unique_ptr<Ring> ring = std::move(idle_.back());
-    idle_.pop_back();
-    return ring;
+    // After a fork, the parent shares them.
+    const pid_t process = getpid();
+    if (std::exchange(process_, process) == process) {
+      std::unique_ptr<Ring> ring = std::move(idle_.back());
+      idle_.pop_back();
+      return ring;
+    }
+    idle_.clear();
   }
   auto ring = std::make_unique<Ring>();
   const int error = ring->error();

@@ -1,6 +1,8 @@
 #ifndef UPDRAFT_BASE_URING_READER_H_
 #define UPDRAFT_BASE_URING_READER_H_
 
+#include <unistd.h>
+
 #include <atomic>
 #include <cstdint>
 #include <functional>
@@ -37,6 +39,7 @@ class UringReader {
   std::atomic<bool> refused_ = false;
   std::mutex mutex_;
   std::vector<std::unique_ptr<Ring>> idle_;
+  pid_t process_ = getpid();  // That made them.
 };
 
 }  // namespace updraft::base

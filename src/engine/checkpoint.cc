@@ -50,6 +50,7 @@ class CheckpointWriter {
     const std::filesystem::path from = source_.store.PathOf(table.facts());
     const std::filesystem::path to = directory.path / from.filename();
     if (directory.file_system->Link(from, to).ok()) return absl::OkStatus();
+    directory.file_system->DeleteFile(to).IgnoreError();  // It may have failed only to answer.
 
     UPDRAFT_ASSIGN_OR_RETURN(const std::unique_ptr<WritableFile> copy,
                              directory.file_system->CreateFile(to, IoMode::kBuffered));

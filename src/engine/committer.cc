@@ -125,7 +125,6 @@ absl::Status Committer::NoteLogResult(absl::Status status) {
 
 absl::Status Committer::Close() {
   const std::lock_guard lock(mutex_);
-  if (!parts_.log.is_started()) return absl::OkStatus();
   const uint64_t oldest_in_use = parts_.log.number() - (parts_.flusher.HasSealed() ? 1 : 0);
   if (failed_log_ >= oldest_in_use) {
     return absl::FailedPreconditionError("the log had failed, and was not synced");

@@ -108,8 +108,14 @@ absl::Status Engine::Recover() {
     memtables_.Apply({&record.operations, 1}, record.wall_millis);
     return memtables_.IsFull(budget_.memtable_bytes()) ? FlushRecovered() : absl::OkStatus();
   };
-  UPDRAFT_ASSIGN_OR_RETURN(
-      torn_log_bytes_, ReplayLogs({*storage_.store, storage_.logs, storage_.log_position, apply}));
+  UPDRAFT_ASSIGN_OR_RETURN(const ReplayResult replayed,
+                           ReplayLogs({*storage_.store, storage_.logs, storage_.log_position,
+                                       storage_.next_tree, apply}));
+  torn_log_bytes_ = std::max(replayed.torn_bytes, replayed.missing_writes);
+  if (replayed.missing_writes > 0) {
+    logger_.Log(LogLevel::kError, "the log has lost its last {} writes since it was closed",
+                replayed.missing_writes);
+  }
   UPDRAFT_RETURN_IF_ERROR(FlushRecovered());
   if (!read_only_) {
     UPDRAFT_RETURN_IF_ERROR(StartLog());
@@ -135,6 +141,7 @@ absl::Status Engine::StartLog() {
   for (const LogFile& log : storage_.logs) {
     log_.Delete(log);
   }
+  has_log_ = true;
   return absl::OkStatus();
 }
 
@@ -319,19 +326,28 @@ absl::Status Engine::Close() {
   if (close_result_) return *close_result_;
   health_.Close();
   wall_alarm_->SetListener(nullptr);
-  wall_remover_.Stop();
   families_.Stop();
+  wall_remover_.Stop();
   flusher_.Stop();
   // A change of settings that is under way may have waited for those two. No other will begin.
   const std::lock_guard settings_lock(settings_mutex_);
   families_.Stop();
   if (hot_set_ != nullptr) hot_set_->ralt.Close();
   close_result_ = health_.failure();
-  close_result_->Update(committer_.Close());
+  if (has_log_) close_result_->Update(committer_.Close());
+  if (has_log_ && close_result_->ok()) NoteCleanClose();
   slow_deleter_.Stop();
   storage_.store->Close();
   storage_.locks.clear();
   return *close_result_;
+}
+
+// It only makes later damage plain, so a failure does not matter.
+void Engine::NoteCleanClose() {
+  lsm::LogPosition position = storage_.manifest->Header().log_position;
+  position.closed_sequence = views_.last_sequence();
+  if (position.closed_sequence == position.last_sequence) return;
+  storage_.manifest->Record(lsm::ManifestEdit().SetLogPosition(position)).IgnoreError();
 }
 
 Stats Engine::GetStats() const {

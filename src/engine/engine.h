@@ -59,6 +59,7 @@ class Engine {
   absl::Status Recover();
   absl::Status FlushRecovered();
   absl::Status StartLog();
+  void NoteCleanClose();
   void LogOpening(const Options& options);
   absl::StatusOr<PinnedView> Pin(Family family, const Snapshot& snapshot) const;
   PointReader::Request RequestOf(PinnedView pinned, const ReadOptions& options) const;
@@ -87,6 +88,8 @@ class Engine {
   lsm::SerialJob wall_remover_;
   const std::shared_ptr<base::Alarm> wall_alarm_ = std::make_shared<base::Alarm>();
   uint64_t torn_log_bytes_ = 0;
+  // Until the manifest names the new log, syncing it would vouch for the torn ones before it.
+  bool has_log_ = false;
   std::mutex settings_mutex_;  // Held to create or drop a family, and to resize.
   std::mutex close_mutex_;
   std::optional<absl::Status> close_result_;

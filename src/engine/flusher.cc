@@ -95,6 +95,7 @@ absl::Status Flusher::FlushPending(const Pending& pending) {
   UPDRAFT_RETURN_IF_ERROR(parts_.log.SyncDirectory());
   UPDRAFT_RETURN_IF_ERROR(FlushNow(pending.sealed, pending.first_needed_log));
   parts_.log.DeletePrevious();
+  parts_.store.RetryDeletions();
   return absl::OkStatus();
 }
 

@@ -17,7 +17,7 @@ class Flusher {
     Views& views;
     WriteLog& log;
     lsm::Manifest* manifest;  // Null only where nothing is ever flushed.
-    const lsm::TableStore& store;
+    lsm::TableStore& store;
     tier::FastBudget& budget;
     tier::HotSet* hot_set;  // Null with one tier.
     Health& health;

@@ -14,11 +14,12 @@ class Replayer {
   explicit Replayer(const ReplayJob& job)
       : job_(job), next_sequence_(job.position.last_sequence + 1) {}
 
-  absl::StatusOr<uint64_t> Run() {
+  absl::StatusOr<ReplayResult> Run() {
     for (const LogFile& log : job_.logs) {
       if (log.number >= job_.position.first_needed_log) UPDRAFT_RETURN_IF_ERROR(ReplayFile(log));
     }
-    return torn_bytes_;
+    const lsm::Sequence closed_end = job_.position.closed_sequence + 1;
+    return ReplayResult{torn_bytes_, closed_end - std::min(next_sequence_, closed_end)};
   }
 
  private:
@@ -53,6 +54,11 @@ class Replayer {
       torn_bytes_ += payload.size();
       return absl::OkStatus();
     }
+    if (record->highest_family >= job_.next_tree) {
+      return absl::DataLossError(
+          fmt::format("{} writes to a family that the manifest lacks, so that has lost its end",
+                      path.native()));
+    }
     next_sequence_ += record->operation_count;
     return job_.apply(*record);
   }
@@ -65,6 +71,6 @@ class Replayer {
 
 }  // namespace
 
-absl::StatusOr<uint64_t> ReplayLogs(const ReplayJob& job) { return Replayer(job).Run(); }
+absl::StatusOr<ReplayResult> ReplayLogs(const ReplayJob& job) { return Replayer(job).Run(); }
 
 }  // namespace updraft::engine

@@ -15,13 +15,19 @@ struct ReplayJob {
   const lsm::TableStore& store;   // For its volumes.
   std::span<const LogFile> logs;  // All that there are, by number.
   lsm::LogPosition position;
+  lsm::TreeId next_tree = 0;  // As the manifest had it.
   std::function<absl::Status(const LogRecord&)> apply;
 };
 
-// Applies the longest unbroken run of logged writes after the position, and returns the bytes that
-// it gave up as torn. DataLoss if what breaks the run had been synced. It deletes no log, and can
-// be repeated after a crash.
-absl::StatusOr<uint64_t> ReplayLogs(const ReplayJob& job);
+struct ReplayResult {
+  uint64_t torn_bytes = 0;      // That it gave up.
+  uint64_t missing_writes = 0;  // That the log held when it was closed, and no longer ends with.
+};
+
+// Applies the longest unbroken run of logged writes after the position. DataLoss if the logs
+// themselves show that what breaks the run had been synced. It deletes no log, and can be repeated
+// after a crash.
+absl::StatusOr<ReplayResult> ReplayLogs(const ReplayJob& job);
 
 }  // namespace updraft::engine
 

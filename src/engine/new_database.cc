@@ -49,7 +49,7 @@ absl::Status NewDatabase::CheckEmpty(std::string_view purpose) const {
 
 absl::Status NewDatabase::Finish(lsm::ManifestState state) {
   state.identity = {.database_id = NewDatabaseId(), .fast_bytes = fast_bytes_};
-  state.log_position.first_needed_log = kFirstLog;
+  state.log_position = {kFirstLog, state.log_position.last_sequence};
   state.last_slow_log = 0;
   if (has_slow_tier()) {
     const Directory& slow = directory(lsm::Device::kSlow);

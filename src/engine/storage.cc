@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "base/file_names.h"
+#include "engine/log_replay.h"
 #include "engine/write_log.h"
 #include "ralt/saved_heat.h"
 #include "tier/relevel.h"
@@ -56,6 +57,7 @@ class Opener {
     UPDRAFT_RETURN_IF_ERROR(LockDirectories());
     UPDRAFT_RETURN_IF_ERROR(ReadState());
     UPDRAFT_RETURN_IF_ERROR(CheckTierCount());
+    storage_.next_tree = state_.next_tree;
     UPDRAFT_ASSIGN_OR_RETURN(std::vector<FamilyEntry> families,
                              ReconcileFamilies(options_, state_));
     UPDRAFT_RETURN_IF_ERROR(CheckFilesExist(Device::kFast));
@@ -65,7 +67,7 @@ class Opener {
     UPDRAFT_RETURN_IF_ERROR(CheckUnlistedTablesAreOrphans());
 
     storage_.logs = LogsOf(fast_files_, slow_files_);
-    UPDRAFT_RETURN_IF_ERROR(CheckLogHeaders());
+    UPDRAFT_RETURN_IF_ERROR(CheckLogs());
     space_->SetLimits(sizing_.SpaceLimits());
     if (!options_.read_only) UPDRAFT_RETURN_IF_ERROR(TakeOver());
     storage_.store = NewStore();
@@ -235,20 +237,15 @@ class Opener {
                    fast_.path.native());
   }
 
-  // So that a log of a newer format is refused before any file is changed.
-  absl::Status CheckLogHeaders() const {
-    for (const LogFile& log : storage_.logs) {
-      if (log.number < state_.log_position.first_needed_log) continue;
-      const Directory& directory = log.device == Device::kFast ? fast_ : slow_;
-      UPDRAFT_RETURN_IF_ERROR(base::RecordReader::Open(*directory.file_system,
-                                                       LogFileId(directory.path, log.number),
-                                                       log.bytes)
-                                  .status());
-    }
-    return absl::OkStatus();
+  // So that a log that is damaged, or of a newer format, is refused before any file is changed.
+  absl::Status CheckLogs() const {
+    if (options_.read_only) return absl::OkStatus();
+    const auto skip = [](const LogRecord& /*record*/) { return absl::OkStatus(); };
+    return ReplayLogs({*NewStore(), storage_.logs, state_.log_position, storage_.next_tree, skip})
+        .status();
   }
 
-  // RALT and a writer's manifest count themselves.
+  // A writer's manifest counts itself.
   absl::Status CountFastFiles() {
     using Use = base::SpaceBudget::Use;
     UPDRAFT_ASSIGN_OR_RETURN(const Inventory files, fast_.TakeInventory());
@@ -263,6 +260,7 @@ class Opener {
       known_bytes += bytes;
     }
     for (const auto& [number, bytes] : files.heat_tables) {
+      space_->Take(Use::kHints, bytes);
       known_bytes += bytes;
     }
     space_->SetForeignBytes(files.total_bytes - std::min(known_bytes, files.total_bytes));

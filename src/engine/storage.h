@@ -25,6 +25,7 @@ struct Storage {
   std::string database_id;
   std::vector<StoredFamily> families;
   lsm::LogPosition log_position;
+  lsm::TreeId next_tree = 0;  // Before this opening created any.
   std::vector<LogFile> logs;  // By number.
 };
 

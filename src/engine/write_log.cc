@@ -31,10 +31,13 @@ std::optional<LogRecord> ReadLogRecord(std::string_view payload) {
   base::Decoder decoder(payload);
   LogRecord record{decoder.Fixed<lsm::Sequence>(), decoder.Fixed<uint64_t>(), decoder.rest()};
   for (; !decoder.done(); ++record.operation_count) {
-    if (!ReadOperation(decoder)) return std::nullopt;
+    const std::optional<Operation> operation = ReadOperation(decoder);
+    if (!operation) return std::nullopt;
+    record.highest_family = std::max(record.highest_family, operation->family);
   }
-  const bool is_in_range = record.first_sequence > 0 &&
-                           record.first_sequence <= lsm::kMaxSequence - record.operation_count;
+  const bool is_in_range =
+      record.first_sequence > 0 &&
+      record.first_sequence <= lsm::kMaxStoredSequence - record.operation_count;
   return decoder.ok() && is_in_range ? std::optional(record) : std::nullopt;
 }
 

@@ -37,6 +37,7 @@ struct LogRecord {
   uint64_t wall_millis = 0;
   std::string_view operations;
   uint64_t operation_count = 0;
+  lsm::TreeId highest_family = 0;
 };
 
 // Nothing if the payload or any of its operations is malformed.
@@ -81,7 +82,6 @@ class WriteLog {
   // overlap.
   void Delete(const LogFile& file);
 
-  bool is_started() const { return current_.writer != nullptr; }
   uint64_t number() const { return current_.place.number; }
   uint64_t file_bytes() const { return current_.writer->file_bytes(); }
   // To all files of a tier. Safe from any thread.

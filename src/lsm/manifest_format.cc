@@ -28,10 +28,9 @@ enum Tag : uint64_t {
 constexpr uint64_t kMaxFileBytes = uint64_t{1} << 44;
 
 bool ApplyLogPosition(base::Decoder& decoder, ManifestState& state) {
-  const LogPosition position{decoder.Varint(), decoder.Varint()};
+  const LogPosition position{decoder.Varint(), decoder.Varint(), decoder.Varint()};
   if (position.last_sequence < state.log_position.last_sequence) return false;
-  // With room to go on counting.
-  if (position.last_sequence > kMaxSequence / 2) return false;
+  if (position.last_sequence > kMaxStoredSequence) return false;
   state.log_position = position;
   return true;
 }
@@ -168,7 +167,8 @@ ManifestEdit& ManifestEdit::SetIdentity(const Identity& identity) {
 }
 
 ManifestEdit& ManifestEdit::SetLogPosition(const LogPosition& position) {
-  AddNumbers({kLogPosition, position.first_needed_log, position.last_sequence});
+  AddNumbers(
+      {kLogPosition, position.first_needed_log, position.last_sequence, position.closed_sequence});
   return *this;
 }
 
@@ -259,7 +259,10 @@ bool ApplyPayload(std::string_view payload, ManifestState& state) {
 
 void ApplyWhatFits(std::string_view payload, ManifestState& state) {
   for (base::Decoder decoder(payload); !decoder.done();) {
-    ApplyField(decoder, state);
+    // A deletion that has retired is still true of any dead table that is found.
+    base::Decoder ahead = decoder;
+    ManifestState unused;
+    ApplyField(decoder, ahead.Varint() == kRetireDeletion ? unused : state);
   }
 }
 

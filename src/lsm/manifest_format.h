@@ -2,7 +2,7 @@
 // is applied whole. The first payload of a file holds the entire state.
 //
 //   1 identity        | database id: string | slow directory: string | fast bytes | slow claimed |
-//   2 log position    | first needed log | last sequence |
+//   2 log position    | first needed log | last sequence | last sequence of a closed log, or 0 |
 //   3 next number     | no slow table has this number or a higher one |
 //   4 remove table    | number |
 //   5 add table       | tree | level | run id | number | device | file bytes | data bytes |
@@ -40,6 +40,7 @@ struct Identity {
 struct LogPosition {
   uint64_t first_needed_log = 0;  // 0 until the first log exists.
   Sequence last_sequence = 0;
+  Sequence closed_sequence = 0;  // After a clean close, the last write that the log must hold.
 };
 
 struct TableEntry {

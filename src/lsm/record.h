@@ -26,6 +26,8 @@ using TreeId = uint64_t;
 // Orders the writes of all trees that share a log. The first is 1.
 using Sequence = uint64_t;
 inline constexpr Sequence kMaxSequence = (Sequence{1} << 60) - 1;
+// A file with a higher one is malformed, so there is always room to go on counting.
+inline constexpr Sequence kMaxStoredSequence = kMaxSequence / 2;
 
 // Stored in three bits.
 enum class Kind : uint8_t {

@@ -20,11 +20,6 @@ TableFile::~TableFile() {
 absl::StatusOr<std::shared_ptr<const TableIndex>> TableFile::Index() {
   if (std::shared_ptr<const TableIndex> resident = ResidentIndex()) return resident;
   base::AlignedBuffer buffer;
-  // A length is not believed so far as to allocate much, until the file is seen to be that long.
-  constexpr uint64_t kBelievedBytes = uint64_t{1} << 20;
-  if (facts_.file_bytes - facts_.data_bytes > kBelievedBytes) {
-    UPDRAFT_RETURN_IF_ERROR(Read(facts_.file_bytes - 1, facts_.file_bytes, buffer).status());
-  }
   UPDRAFT_ASSIGN_OR_RETURN(const std::string_view bytes,
                            Read(facts_.data_bytes, facts_.file_bytes, buffer));
   return AdoptTail(bytes);
@@ -76,6 +71,9 @@ absl::StatusOr<std::string_view> TableFile::Read(uint64_t begin, uint64_t end,
 absl::StatusOr<TableFile::PendingRead> TableFile::BeginRead(uint64_t begin, uint64_t end,
                                                             base::AlignedBuffer& buffer) {
   UPDRAFT_CHECK(begin <= end && end <= facts_.file_bytes);
+  // A length is not believed so far as to allocate much, until the file is seen to be that long.
+  constexpr uint64_t kBelievedBytes = uint64_t{16} << 20;
+  if (end - begin > kBelievedBytes) UPDRAFT_RETURN_IF_ERROR(Read(end - 1, end, buffer).status());
   const bool direct = store_->volume(facts_.device).mode == IoMode::kDirect;
   const uint64_t offset = direct ? base::AlignDown(begin) : begin;
   const uint64_t bytes = (direct ? base::AlignUp(end) : end) - offset;

@@ -53,9 +53,10 @@ bool TableScanner::OpenNextBlock() {
     const bool is_used_up = partition_ == nullptr || next_block_ == partition_->index.block_count();
     if (is_used_up && !OpenNextPartition()) return false;
     const size_t block = next_block_++;
-    absl::StatusOr<std::string_view> bytes = fetcher_.Fetch(block);
-    // The bad sector may be in a block that was only read ahead.
-    if (!bytes.ok()) bytes = careful_fetcher_.Fetch(block);
+    absl::StatusOr<std::string_view> bytes =
+        (is_careful_ ? careful_fetcher_ : fetcher_).Fetch(block);
+    // The bad sector may be in a block that was only read ahead, and each try at it may take long.
+    if (!bytes.ok() && !std::exchange(is_careful_, true)) bytes = careful_fetcher_.Fetch(block);
     if (bytes.ok()) {
       reader_.Reset(*bytes);
       reader_.SeekToFirst();

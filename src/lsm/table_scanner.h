@@ -56,6 +56,7 @@ class TableScanner {
   size_t next_block_ = 0;
   BlockFetcher fetcher_{Access::kBulk};
   BlockFetcher careful_fetcher_{Access::kBulk, /*readahead_bytes=*/1};
+  bool is_careful_ = false;
   BlockReader reader_;
 
   // Of the last sound record.

@@ -118,6 +118,7 @@ void Ralt::Reconfigure(const Config& config) {
     clock_.SetPeriod(config.period_bytes);
     policy_.Reconfigure(config);
   }
+  if (!tree_.failure().ok()) flush_job_.Wake();
   tree_.ScheduleCompactions();
 }
 
@@ -150,6 +151,7 @@ void Ralt::FlushBuffer() {
   flushed_at_ = clock_.Now();
   const AccessBatch batch = buffer_.Drain();
   if (batch.accesses.empty()) return;
+  store_->RetryDeletions();
   if (IsWaitingForRoom()) tree_.Resume();
   if (tree_.current()->level0_run_count() >= kMaxLevel0Runs) return tree_.ScheduleCompactions();
   SampleHotAccessShare(batch.accesses);

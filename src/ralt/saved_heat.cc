@@ -94,7 +94,6 @@ SavedHeat LoadHeat(const lsm::Volume& volume, std::shared_ptr<lsm::Caches> cache
     }
   }
   for (const auto& [number, bytes] : files.tables) {
-    volume.space->Take(kHeatUse, bytes);
     const bool is_listed = list && list->tables.contains(number);
     if (!is_listed && !read_only) saved.store->Delete({.number = number, .file_bytes = bytes});
   }

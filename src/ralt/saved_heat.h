@@ -39,7 +39,8 @@ struct SavedHeat {
   HeatState state;
 };
 
-// Empty if anything is missing or damaged. Unless `read_only`, it deletes unlisted tables.
+// Empty if anything is missing or damaged. Unless `read_only`, it deletes unlisted tables. The
+// volume's budget must already count them all.
 SavedHeat LoadHeat(const lsm::Volume& volume, std::shared_ptr<lsm::Caches> caches, bool read_only);
 
 // `room_bytes` is what the list has taken from the space budget, and may rise. Calls must not

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,6 +14,8 @@
 
 namespace updraft::repair {
 namespace {
+
+constexpr lsm::TreeId kMaxFamilyId = lsm::kMaxSequence;
 
 class LogSalvager {
  public:
@@ -31,6 +34,10 @@ class LogSalvager {
     if (!has_first) {
       losses_.LoseAnything(fmt::format("log number {} is missing", position_.first_needed_log));
     }
+    if (position_.last_sequence < position_.closed_sequence) {
+      losses_.LoseAnything(fmt::format("the log has lost its last {} writes since it was closed",
+                                       position_.closed_sequence - position_.last_sequence));
+    }
     remains_.last_sequence = std::max(remains_.last_sequence, position_.last_sequence);
   }
 
@@ -44,7 +51,10 @@ class LogSalvager {
     if (!skipped.ok() && losses_.Tolerates(skipped.status())) {
       losses_.LoseAnything(std::string(skipped.status().message()));
     } else if (skipped.value_or(0) > 0) {
-      losses_.Note(fmt::format("{} bytes of {} are torn or damaged", *skipped, id.path.native()));
+      const std::string finding =
+          fmt::format("{} bytes of {} are torn or damaged", *skipped, id.path.native());
+      // After a clean close, the sequence numbers tell whether they held a write.
+      position_.closed_sequence > 0 ? losses_.Note(finding) : losses_.LoseAnything(finding);
     }
   }
 
@@ -61,7 +71,7 @@ class LogSalvager {
     for (base::Decoder decoder(record->operations); !decoder.done();) {
       Add(engine::ReadOperation(decoder).value_or(engine::Operation()), ++sequence);
     }
-    if (sequence > remains_.last_sequence)
+    if (record->operation_count > 0 && sequence > remains_.last_sequence)
       remains_.write_times.Add({sequence, record->wall_millis});
   }
 
@@ -71,6 +81,12 @@ class LogSalvager {
     if (operation.kind == engine::Operation::Kind::kDeleteRange) {
       family->deletions[sequence] = {std::string(operation.key), std::string(operation.argument)};
       return;
+    }
+    const bool lacks_operator =
+        operation.kind == engine::Operation::Kind::kMerge && family->entry.operator_name.empty();
+    if (lacks_operator && without_operator_.insert(operation.family).second) {
+      losses_.Note(fmt::format("the family \"{}\" has merges: open it with its merge operator",
+                               family->entry.name));
     }
     if (family->logged == nullptr) {
       const std::shared_ptr<base::MemoryBudget>& budget = wreck_.store->caches().budget;
@@ -84,16 +100,20 @@ class LogSalvager {
   FamilyRemains* FamilyOf(lsm::TreeId id) {
     const auto known = remains_.families.find(id);
     if (known != remains_.families.end()) return &known->second;
-    if (wreck_.manifest || remains_.families.size() >= kMaxFamilies) return nullptr;
+    const bool was_dropped = wreck_.manifest && id < wreck_.manifest->next_tree;
+    if (was_dropped || id >= kMaxFamilyId || remains_.families.size() >= kMaxFamilies)
+      return nullptr;
     FamilyRemains& family = remains_.families[id];
     family.entry = {.id = id, .name = fmt::format("unnamed-{}", id)};
-    losses_.Note(fmt::format("a family whose name is lost is now \"{}\"", family.entry.name));
+    losses_.LoseAnything(
+        fmt::format("a family whose name is lost is now \"{}\"", family.entry.name));
     return &family;
   }
 
   const Wreck& wreck_;
   Remains& remains_;
   LossLog& losses_;
+  std::set<lsm::TreeId> without_operator_;
   lsm::LogPosition position_;  // Its sequence is that of the last write read.
 };
 

@@ -18,38 +18,11 @@
 namespace updraft::repair {
 namespace {
 
-struct FoundTable {
-  lsm::Table table;
-  lsm::TableOrigin origin;
-};
-
-absl::StatusOr<FoundTable> ReadTailOf(const Wreck& wreck, lsm::TableFacts facts) {
-  lsm::TableFile file(wreck.store, facts);
-  const auto no_tail = [&file] { return file.Blame(absl::DataLossError("its end is damaged")); };
-  if (facts.file_bytes < lsm::kFooterBytes) return no_tail();
-  base::AlignedBuffer buffer;
-  UPDRAFT_ASSIGN_OR_RETURN(std::string_view bytes, file.Read(facts.file_bytes - lsm::kFooterBytes,
-                                                             facts.file_bytes, buffer));
-  facts.data_bytes = lsm::TailOffsetIn(bytes);
-  if (facts.data_bytes >= facts.file_bytes) return no_tail();
-  UPDRAFT_ASSIGN_OR_RETURN(bytes, file.Read(facts.data_bytes, facts.file_bytes, buffer));
-  const absl::StatusOr<lsm::TableTail> tail =
-      lsm::DecodeTail(bytes, facts.number, facts.data_bytes);
-  if (!tail.ok()) return file.Blame(tail.status());
-
-  facts.contents = tail->contents;
-  std::string largest = tail->partitions.Limit(tail->partition_count() - 1);
-  if (largest < tail->first_key) return no_tail();
-  return FoundTable{
-      {std::make_shared<lsm::TableFile>(wreck.store, facts), tail->first_key, std::move(largest)},
-      tail->origin};
-}
-
 std::vector<FoundTable> ReadAllTails(const Wreck& wreck, LossLog& losses) {
   std::vector<FoundTable> found;
   for (const lsm::Device device : {lsm::Device::kFast, lsm::Device::kSlow}) {
     for (const auto& [number, bytes] : wreck.files[IndexOf(device)].tables) {
-      absl::StatusOr<FoundTable> table = ReadTailOf(wreck, {number, device, bytes});
+      absl::StatusOr<FoundTable> table = wreck.Identify({number, device, bytes});
       if (table.ok()) {
         found.push_back(*std::move(table));
       } else if (losses.Tolerates(table.status())) {
@@ -81,17 +54,6 @@ void AddByRank(lsm::Table table, std::vector<lsm::Run>& runs) {
   run.tables.insert(run.tables.begin() + position, std::move(table));
 }
 
-// For its families and range deletions.
-void SalvageManifest(const Wreck& wreck, lsm::ManifestState& state, LossLog& losses) {
-  const engine::Directory& fast = wreck.directories[IndexOf(lsm::Device::kFast)];
-  const std::optional<uint64_t> bytes = wreck.files[IndexOf(lsm::Device::kFast)].manifest_bytes;
-  if (!bytes) return;
-  const auto apply = [&state](std::string_view payload) { lsm::ApplyWhatFits(payload, state); };
-  losses.Tolerates(
-      base::RecordReader::Salvage(*fast.file_system, lsm::ManifestFileId(fast.path), *bytes, apply)
-          .status());
-}
-
 Remains FamiliesOf(const lsm::ManifestState& state, LossLog& losses) {
   Remains remains{.last_sequence = std::min(state.log_position.last_sequence, lsm::kMaxSequence),
                   .write_times = state.write_times};
@@ -121,7 +83,7 @@ Remains FindUnlisted(const Wreck& wreck, LossLog& losses) {
     if (table.origin.description.size() > description.size())
       description = table.origin.description;
   }
-  SalvageManifest(wreck, state, losses);
+  wreck.SalvageManifest(state, losses);
 
   Remains remains = FamiliesOf(state, losses);
   for (FoundTable& table : found) {

@@ -163,6 +163,7 @@ absl::StatusOr<RepairReport> RepairInto(const Options& damaged, const Options& r
   UPDRAFT_RETURN_IF_ERROR(target->Finish(std::move(state)));
   RepairReport report = losses.Report(names);
   report.records = records;
+  report.slow_dir = wreck.directories[IndexOf(lsm::Device::kSlow)].path;
   return report;
 }
 

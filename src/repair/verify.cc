@@ -68,13 +68,19 @@ class Verifier {
   }
 
   void CheckLogs() {
-    const absl::StatusOr<uint64_t> torn =
-        engine::ReplayLogs({*storage_.store, storage_.logs, storage_.log_position,
-                            [](const engine::LogRecord&) { return absl::OkStatus(); }});
-    Note(torn.status());
-    if (torn.value_or(0) == 0) return;
-    AddMessage(report_.notes,
-               fmt::format("{} bytes at the end of the log are torn, as after a crash", *torn));
+    const absl::StatusOr<engine::ReplayResult> replayed = engine::ReplayLogs(
+        {*storage_.store, storage_.logs, storage_.log_position, storage_.next_tree,
+         [](const engine::LogRecord& /*record*/) { return absl::OkStatus(); }});
+    if (!replayed.ok()) return Note(replayed.status());
+    if (replayed->missing_writes > 0) {
+      AddMessage(report_.problems,
+                 fmt::format("the log has lost its last {} writes since it was closed",
+                             replayed->missing_writes));
+    } else if (replayed->torn_bytes > 0) {
+      AddMessage(report_.notes,
+                 fmt::format("{} bytes at the end of the log are torn, as after a crash",
+                             replayed->torn_bytes));
+    }
   }
 
   void CheckFamily(const engine::StoredFamily& family) {
@@ -90,7 +96,8 @@ class Verifier {
                  fmt::format(R"(the key "{}" of the family "{}": {})",
                              key.substr(0, kKeyBytesInMessage), family.entry.name, fault));
     };
-    Note(tier::CheckVersionOrder(*family.version, on_fault).status());
+    Note(tier::CheckVersionOrder(*family.version, !family.entry.operator_name.empty(), on_fault)
+             .status());
   }
 
   bool CheckTable(const lsm::Table& table) {

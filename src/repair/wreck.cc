@@ -24,10 +24,12 @@ absl::Status Survey(size_t device, Wreck& wreck, LossLog& losses) {
   const engine::Directory& directory = wreck.directories[device];
   if (directory.path.empty()) return absl::OkStatus();
   absl::StatusOr<std::unique_ptr<DirectoryLock>> lock = directory.LockIfPossible(LockMode::kShared);
+  if (absl::IsUnavailable(lock.status())) lock = nullptr;  // A dying disk may still be listed.
   absl::StatusOr<engine::Inventory> files = lock.ok() ? directory.TakeInventory() : lock.status();
   if (!files.ok()) {
     if (!losses.Tolerates(files.status())) return files.status();
     losses.Note(std::string(files.status().message()));
+    wreck.listing_failure.Update(files.status());
     return absl::OkStatus();
   }
   if (device == kFastIndex ? files->owner_bytes : files->manifest_bytes) {
@@ -54,37 +56,53 @@ absl::Status ReadManifest(Wreck& wreck, LossLog& losses) {
   return losses.Tolerates(state.status()) ? absl::OkStatus() : state.status();
 }
 
-absl::Status CheckOwner(const Wreck& wreck, LossLog& losses) {
+absl::Status CheckOwner(const Wreck& wreck, const lsm::Identity& identity, LossLog& losses) {
   const engine::Directory& slow = wreck.directories[kSlowIndex];
   const std::optional<uint64_t> bytes = wreck.files[kSlowIndex].owner_bytes;
+  if (!bytes && identity.slow_claimed) {
+    losses.Note(fmt::format("{} holds no {} file: is its disk mounted?", slow.path.native(),
+                            engine::kOwnerName));
+  }
   if (!bytes) return absl::OkStatus();
   const absl::StatusOr<std::optional<std::string>> owner = slow.ReadOwner(*bytes);
   if (!owner.ok() && !losses.Tolerates(owner.status())) return owner.status();
   if (!owner.value_or(std::nullopt)) {
     losses.Note((slow.path / engine::kOwnerName).native() + " is damaged");
-  } else if (wreck.manifest && **owner != wreck.manifest->identity.database_id) {
+  } else if (!identity.database_id.empty() && **owner != identity.database_id) {
     return absl::FailedPreconditionError(
         fmt::format("slow_dir {} belongs to another database", slow.path.native()));
   }
   return absl::OkStatus();
 }
 
+// Whether a table that the manifest does not list may have replaced one that is missing.
+bool MayReplace(const Wreck& wreck, const lsm::TableFacts& unlisted,
+                std::span<const lsm::TableEntry* const> missing) {
+  const absl::StatusOr<FoundTable> found = wreck.Identify(unlisted);
+  return found.ok() && std::any_of(missing.begin(), missing.end(), [&](const auto* table) {
+           return table->tree == found->origin.tree && table->smallest <= found->table.largest &&
+                  found->table.smallest <= table->largest;
+         });
+}
+
 // Files that it lacks are just lost, unless there are others that may have replaced them.
 bool IsOutOfDate(const Wreck& wreck) {
   const lsm::ManifestState& state = *wreck.manifest;
   const uint64_t log = state.log_position.first_needed_log;
-  bool lacks_file =
+  const bool lacks_log =
       !wreck.files[kFastIndex].logs.contains(log) && !wreck.files[kSlowIndex].logs.contains(log);
+  std::vector<const lsm::TableEntry*> missing;
   for (const auto& [number, table] : state.tables) {
-    lacks_file = lacks_file || !wreck.Has(table.facts);
+    if (!wreck.Has(table.facts)) missing.push_back(&table);
   }
-  for (const engine::Inventory& files : wreck.files) {
-    for (const auto& [number, bytes] : files.tables) {
-      if (lacks_file && !state.tables.contains(number)) return true;
+  for (const Device device : {Device::kFast, Device::kSlow}) {
+    for (const auto& [number, bytes] : wreck.files[IndexOf(device)].tables) {
+      if (state.tables.contains(number)) continue;
+      if (lacks_log || (device == Device::kSlow && number >= state.next_table_number)) return true;
+      if (!missing.empty() && MayReplace(wreck, {number, device, bytes}, missing)) return true;
     }
   }
-  const engine::Inventory::Numbered& slow_tables = wreck.files[kSlowIndex].tables;
-  return slow_tables.lower_bound(state.next_table_number) != slow_tables.end();
+  return false;
 }
 
 std::shared_ptr<lsm::TableStore> NewReadingStore(const Wreck& wreck, uint64_t memory_bytes) {
@@ -103,6 +121,38 @@ std::shared_ptr<lsm::TableStore> NewReadingStore(const Wreck& wreck, uint64_t me
 
 }  // namespace
 
+absl::StatusOr<FoundTable> Wreck::Identify(lsm::TableFacts facts) const {
+  lsm::TableFile file(store, facts);
+  const auto no_tail = [&file] { return file.Blame(absl::DataLossError("its end is damaged")); };
+  if (facts.file_bytes < lsm::kFooterBytes) return no_tail();
+  base::AlignedBuffer buffer;
+  UPDRAFT_ASSIGN_OR_RETURN(std::string_view bytes, file.Read(facts.file_bytes - lsm::kFooterBytes,
+                                                             facts.file_bytes, buffer));
+  facts.data_bytes = lsm::TailOffsetIn(bytes);
+  if (facts.data_bytes >= facts.file_bytes) return no_tail();
+  UPDRAFT_ASSIGN_OR_RETURN(bytes, file.Read(facts.data_bytes, facts.file_bytes, buffer));
+  const absl::StatusOr<lsm::TableTail> tail =
+      lsm::DecodeTail(bytes, facts.number, facts.data_bytes);
+  if (!tail.ok()) return file.Blame(tail.status());
+
+  facts.contents = tail->contents;
+  std::string largest = tail->partitions.Limit(tail->partition_count() - 1);
+  if (largest < tail->first_key) return no_tail();
+  return FoundTable{
+      {std::make_shared<lsm::TableFile>(store, facts), tail->first_key, std::move(largest)},
+      tail->origin};
+}
+
+void Wreck::SalvageManifest(lsm::ManifestState& state, LossLog& losses) const {
+  const engine::Directory& fast = directories[kFastIndex];
+  const std::optional<uint64_t> bytes = files[kFastIndex].manifest_bytes;
+  if (!bytes) return;
+  const auto apply = [&state](std::string_view payload) { lsm::ApplyWhatFits(payload, state); };
+  losses.Tolerates(
+      base::RecordReader::Salvage(*fast.file_system, lsm::ManifestFileId(fast.path), *bytes, apply)
+          .status());
+}
+
 absl::StatusOr<Wreck> Wreck::Open(const Options& options, uint64_t memory_bytes, LossLog& losses) {
   const auto or_default = [](const std::shared_ptr<FileSystem>& file_system) {
     return file_system != nullptr ? file_system : DefaultFileSystem();
@@ -112,16 +162,19 @@ absl::StatusOr<Wreck> Wreck::Open(const Options& options, uint64_t memory_bytes,
                         {or_default(options.slow_file_system), options.slow_dir}}};
   UPDRAFT_RETURN_IF_ERROR(Survey(kFastIndex, wreck, losses));
   UPDRAFT_RETURN_IF_ERROR(ReadManifest(wreck, losses));
-  if (options.slow_dir.empty() && wreck.manifest) {
-    wreck.directories[kSlowIndex].path = wreck.manifest->identity.slow_directory;
-  }
+  lsm::ManifestState salvaged;
+  wreck.SalvageManifest(salvaged, losses);
+  if (options.slow_dir.empty())
+    wreck.directories[kSlowIndex].path = salvaged.identity.slow_directory;
   UPDRAFT_RETURN_IF_ERROR(Survey(kSlowIndex, wreck, losses));
-  UPDRAFT_RETURN_IF_ERROR(CheckOwner(wreck, losses));
+  UPDRAFT_RETURN_IF_ERROR(CheckOwner(wreck, salvaged.identity, losses));
+  wreck.store = NewReadingStore(wreck, memory_bytes);
 
   const engine::Inventory& fast = wreck.files[kFastIndex];
   const engine::Inventory& slow = wreck.files[kSlowIndex];
   if (!fast.manifest_bytes && fast.tables.empty() && fast.logs.empty()) {
     if (!slow.owner_bytes && slow.tables.empty()) {
+      if (absl::IsUnavailable(wreck.listing_failure)) return wreck.listing_failure;
       const std::filesystem::path& path =
           options.fast_dir.empty() ? options.slow_dir : options.fast_dir;
       return absl::NotFoundError(fmt::format("there is no database in {}", path.native()));
@@ -138,7 +191,6 @@ absl::StatusOr<Wreck> Wreck::Open(const Options& options, uint64_t memory_bytes,
       losses.Note("no slow directory was read: if the database has one, name it and repair again");
     }
   }
-  wreck.store = NewReadingStore(wreck, memory_bytes);
   return wreck;
 }
 

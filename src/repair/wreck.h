@@ -15,6 +15,11 @@
 
 namespace updraft::repair {
 
+struct FoundTable {
+  lsm::Table table;
+  lsm::TableOrigin origin;
+};
+
 // The directories of a damaged database, locked for reading, and what can be read of its manifest.
 struct Wreck {
   static absl::StatusOr<Wreck> Open(const Options& options, uint64_t memory_bytes, LossLog& losses);
@@ -23,10 +28,16 @@ struct Wreck {
     return files[IndexOf(table.device)].tables.contains(table.number);
   }
 
+  // Learns from a file's own tail what it holds. Of `facts` it needs the number, device and size.
+  absl::StatusOr<FoundTable> Identify(lsm::TableFacts facts) const;
+  // Applies each record of the manifest that is whole, as far as it fits.
+  void SalvageManifest(lsm::ManifestState& state, LossLog& losses) const;
+
   std::vector<std::unique_ptr<DirectoryLock>> locks;
   // By device. One that is gone has no files.
   std::array<engine::Directory, lsm::kDeviceCount> directories;
   std::array<engine::Inventory, lsm::kDeviceCount> files;
+  absl::Status listing_failure;
   std::shared_ptr<lsm::TableStore> store;
 
   // Set only if the manifest is whole and describes these files.

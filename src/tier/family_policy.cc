@@ -122,6 +122,7 @@ std::optional<lsm::Compaction> FamilyPolicy::PickTombstones(const lsm::Version& 
                                                             const FastBudget::Orders& orders) {
   // It can wait, so it runs alone.
   if (version.OfAll().deletions == 0 || !taken.empty()) return std::nullopt;
+  if (fast_picker_.NextSweepStep(version)) return std::nullopt;
   const lsm::TombstonePicker picker(version, OldestSnapshot());
   const lsm::Ladder slow_ladder = SlowLadder(version, orders);
   for (int level = 1; level < lsm::kLevelCount; ++level) {

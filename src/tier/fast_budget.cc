@@ -191,7 +191,8 @@ void FastBudget::Rebalance() {
 uint64_t FastBudget::DeletionsPerFlush(const lsm::Version::Totals& all) const {
   const uint64_t hidden_bytes = std::max(all.file_bytes / kHiddenFractionPerFlush,
                                          kHiddenMemtablesPerFlush * sizing_.memtable_bytes);
-  return hidden_bytes / std::max<uint64_t>(all.MeanRecordBytes(), 1) + 1;
+  const uint64_t mean_bytes = all.file_bytes / std::max<uint64_t>(all.records, 1);
+  return hidden_bytes / std::max<uint64_t>(mean_bytes, 1) + 1;
 }
 
 // A sweep rewrites the hot set however little it brings, so level 0 gathers in two thirds of the

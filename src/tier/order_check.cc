@@ -14,8 +14,9 @@ namespace updraft::tier {
 namespace {
 
 struct StoredVersion {
-  static StoredVersion Of(const lsm::Record& record) {
-    return {record.sequence, record.kind, record.is_copy, record.level, base::Hash(record.value)};
+  static StoredVersion Of(const lsm::Record& record, bool may_round) {
+    return {record.sequence, record.kind, record.is_copy, record.level,
+            may_round ? 0 : base::Hash(record.value)};
   }
 
   lsm::Sequence sequence;
@@ -55,7 +56,7 @@ absl::StatusOr<std::optional<std::string>> LeastKey(const lsm::Cursors& cursors)
 
 }  // namespace
 
-absl::StatusOr<uint64_t> CheckVersionOrder(const lsm::Version& version,
+absl::StatusOr<uint64_t> CheckVersionOrder(const lsm::Version& version, bool may_round,
                                            const OnOrderFault& on_fault) {
   lsm::Cursors cursors;
   for (const std::shared_ptr<const lsm::Run>& run : version.runs()) {
@@ -75,7 +76,7 @@ absl::StatusOr<uint64_t> CheckVersionOrder(const lsm::Version& version,
     };
     for (const std::unique_ptr<lsm::Cursor>& cursor : cursors) {
       for (; cursor->Valid() && cursor->record().key == *key; cursor->Next()) {
-        step_to(StoredVersion::Of(cursor->record()));
+        step_to(StoredVersion::Of(cursor->record(), may_round));
         if (cursor->record().is_copy) ++copies;
       }
     }

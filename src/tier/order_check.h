@@ -20,8 +20,9 @@ using OnOrderFault = std::function<void(std::string_view key, std::string_view f
 //   - no operand exists twice, and
 //   - a copy is in a fast level, with its original in a slow one unless a range deletion hides it.
 //
-// Returns the number of copies.
-absl::StatusOr<uint64_t> CheckVersionOrder(const lsm::Version& version,
+// Returns the number of copies. If `may_round`, a copy need not equal its original, since a merge
+// operator may give another result when it is applied in other steps.
+absl::StatusOr<uint64_t> CheckVersionOrder(const lsm::Version& version, bool may_round,
                                            const OnOrderFault& on_fault);
 
 }  // namespace updraft::tier

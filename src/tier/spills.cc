@@ -3,13 +3,18 @@
 #include <algorithm>
 #include <memory>
 
+#include "tier/level_format.h"
+
 namespace updraft::tier {
 namespace {
 
 // A table is begun only where there is room for a whole one, and the next flush needs room too.
-bool HasRoomFor(uint64_t bytes, uint64_t room_bytes, const Sizing& sizing) {
-  const uint64_t table_bytes = sizing.table_bytes[IndexOf(lsm::Device::kFast)];
-  return room_bytes >= bytes + table_bytes + sizing.memtable_bytes;
+bool HasRoomFor(uint64_t bytes, uint64_t room_bytes, const lsm::Version& version,
+                const Sizing& sizing) {
+  const uint64_t fast_bytes = version.OfLevels(0, kLastFastLevel).file_bytes;
+  const uint64_t largest_table_bytes =
+      FormatOfLevel(sizing, kLastFastLevel, fast_bytes, /*compressed=*/false).table_bytes;
+  return room_bytes >= bytes + largest_table_bytes + sizing.memtable_bytes;
 }
 
 }  // namespace
@@ -17,7 +22,7 @@ bool HasRoomFor(uint64_t bytes, uint64_t room_bytes, const Sizing& sizing) {
 bool CanLevel0Return(const lsm::Version& version, uint64_t room_bytes, const Sizing& sizing) {
   const uint64_t spilled_bytes = version.SlowBytesDownTo(0);
   const uint64_t step_bytes = std::min(spilled_bytes, sizing.memtable_bytes);
-  return spilled_bytes > 0 && HasRoomFor(step_bytes, room_bytes, sizing);
+  return spilled_bytes > 0 && HasRoomFor(step_bytes, room_bytes, version, sizing);
 }
 
 std::optional<lsm::Plan> PickReturn(const lsm::Version& version, std::span<const lsm::Claim> taken,
@@ -28,7 +33,7 @@ std::optional<lsm::Plan> PickReturn(const lsm::Version& version, std::span<const
     for (const lsm::Table& table : run->tables) {
       if (level == 0 || table.facts().device == lsm::Device::kFast) continue;
       const uint64_t bytes = std::max(table.facts().file_bytes, table.contents().record_bytes);
-      if (!HasRoomFor(bytes, room_bytes, sizing)) continue;
+      if (!HasRoomFor(bytes, room_bytes, version, sizing)) continue;
       lsm::Plan plan = lsm::PlanPush(version, level, {&table, 1}, level);
       if (!plan.claim.ConflictsWith(taken)) return plan;
     }

@@ -66,6 +66,7 @@ void CheckDamage(TestDb& db, const Path& file, const FamilyContents& whole, bool
   repaired.slow_dir.clear();
   const RepairReport report = Ok(Repair(db.options, repaired));
   const FamilyContents saved = Ok(TryScanAll(*Ok(DB::Open(repaired))));
+  ExpectLossesReported(whole, saved, report);
 
   const bool is_torn_log = !ExpectNoWrongAnswer(db, whole);
   Expect(!is_torn_log || file.extension() == ".log", "only a log has a torn end");
@@ -73,7 +74,6 @@ void CheckDamage(TestDb& db, const Path& file, const FamilyContents& whole, bool
     db.Open();
     Expect(Ok(TryScanAll(*db)) == whole, "a log that was closed has no write at its end");
   }
-  if (!is_torn_log || was_closed) ExpectLossesReported(whole, saved, report);
 }
 
 TEST_CASE("a flipped byte gives a right answer or an error") {

@@ -92,6 +92,18 @@ TEST_CASE("a log on the slow tier is missed if it is gone, and kept from an old 
   ExpectError(TestDb(later).TryOpen(), Code::kDataLoss, log.native());
 }
 
+TEST_CASE("once a smaller budget is met, it holds") {
+  TestDb db;
+  db.options.fast_bytes = 4 * kMiB;
+  db.Open();
+  Load(*db, 0, kLoadedKeys);
+  Ok(db->SetFastBytes(kMiB));
+  Settle(*db);
+  Pause pause(*db.slow, Op::kCreate, ".table", Pause::kEveryCall);
+  Ok(db->Put("large", std::string(kMiB, 'v')));
+  CHECK(db.disk->BytesIn(kFastDir) <= kMiB);
+}
+
 TEST_CASE("other people's files in the fast directory count against the budget") {
   TestDb db;
   Ok(db.TryOpen());

@@ -6,6 +6,7 @@
 #include "tests/support/order_checker.h"
 #include "tests/support/scratch_directory.h"
 #include "tests/support/test_db.h"
+#include "tests/support/threads.h"
 
 namespace updraft::test {
 namespace {
@@ -111,6 +112,35 @@ TEST_CASE("a torn end of the log is dropped and counted") {
   torn.Open();
   CHECK(NumberedHistory().Recovered(*torn) == 3);
   CHECK(torn.stats().torn_log_bytes == 0);
+}
+
+TEST_CASE("an opening that fails does not make a torn log look damaged") {
+  TestDb db;
+  db.Open();
+  std::shared_ptr<MemoryFileSystem> torn;
+  {
+    Pause pause(*db.fast, Op::kCreate, ".table", Pause::kEveryCall);
+    for (int key = 0; db.disk->Find(kFastDir, ".log").size() < 2; ++key) {
+      Ok(db->Put(Key(key), Value(key)));
+    }
+    Ok(db->Put("in the second log", "v"));
+    torn = db.disk->AfterCrash();
+  }
+  const Path first_log = torn->Find(kFastDir, ".log").front();
+  torn->Write(first_log, torn->Read(first_log).substr(0, 2000));
+
+  for (int failing_call = 0;; ++failing_call) {
+    CAPTURE(failing_call);
+    TestDb copy(torn->AfterCrash());
+    const auto calls = std::make_shared<std::atomic<int>>(0);
+    copy.fast->SetHook([=](const Call& call) {
+      return (*calls)++ == failing_call ? InjectedFault(call) : absl::OkStatus();
+    });
+    copy.TryOpen().IgnoreError();
+    if (*calls <= failing_call) break;
+    copy.Open();
+    ExpectLoaded(*copy, 0, 3);
+  }
 }
 
 TEST_CASE("damage among the synced records of the log is reported") {

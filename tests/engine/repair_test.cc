@@ -132,6 +132,81 @@ TEST_CASE_METHOD(DamagedSample, "the slow tier is rescued alone, and said to be 
   CHECK(Ok(ReadStoredOptions("/new-fast", db.disk)).families.at("lists").merge_operator != nullptr);
 }
 
+TEST_CASE_METHOD(DamagedSample,
+                 "a closed log that has lost its end is reported, wherever that is") {
+  const Path log = db.disk->Find(kFastDir, ".log").at(0);
+  const std::string bytes = db.disk->Read(log);
+  constexpr size_t kClosingRecordBytes = 36;
+  for (size_t size = 0; size < bytes.size() - kClosingRecordBytes; size += size < 400 ? 1 : 97) {
+    CAPTURE(size);
+    TestDb cut(db.disk->AfterCrash());
+    cut.disk->Write(log, bytes.substr(0, size));
+    REQUIRE_THAT(Ok(Verify(cut.options)).problems.at(0), Catch::Contains("lost its last"));
+    REQUIRE(Ok(Repair(cut.options, TestDb().options)).any_key_may_be_lost);
+    cut.Open();
+    REQUIRE(cut.stats().torn_log_bytes > 0);
+  }
+}
+
+TEST_CASE("a manifest that has lost a family does not cost that family's log") {
+  TestDb db;
+  db.Open();
+  const Path manifest = Path(kFastDir) / "MANIFEST";
+  const std::string before = db.disk->Read(manifest);
+  Ok(db->Put(Ok(db->CreateFamily("new")), "key", "value"));
+  db.Close();
+  db.disk->Write(manifest, before);
+  db.options.families["other"] = {};
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    ExpectError(db.TryOpen(), Code::kDataLoss, "manifest lacks");
+  }
+  TestDb repaired;
+  CHECK(Ok(Repair(db.options, repaired.options)).any_key_may_be_lost);
+  repaired.Open();
+  CHECK(Ok(repaired->Get(Ok(repaired->GetFamily("unnamed-1")), "key")) == "value");
+}
+
+TEST_CASE("a repair without the manifest makes no record look old") {
+  TestDb db;
+  db.Open();
+  Ok(db->Put("key", "value"));
+  Ok(db->DeleteRange("x", "y"));
+  db.Open();
+  db.Close();
+  Ok(db.disk->DeleteFile(Path(kFastDir) / "MANIFEST"));
+  TestDb repaired;
+  Ok(Repair(db.options, repaired.options));
+  repaired.options.compaction_filter = ExpireAfter(std::chrono::hours(1));
+  repaired.Open();
+  Ok(repaired->CompactAll());
+  CHECK(repaired.Get("key") == "value");
+}
+
+TEST_CASE_METHOD(DamagedSample, "a damaged manifest still gives what it can") {
+  const Path manifest = Path(kFastDir) / "MANIFEST";
+  const std::string bytes = db.disk->Read(manifest);
+  SECTION("a flipped byte") {
+    db.disk->FlipByte(manifest, bytes.find("empty"));
+    whole.erase("empty");
+  }
+  SECTION("a sector that fails once in a large read") {
+    db.fast->SetHook([reads = std::make_shared<int>(0)](const Call& call) {
+      return call.Is(Op::kRead, "MANIFEST") && ++*reads <= 2 ? InjectedFault(call)
+                                                             : absl::OkStatus();
+    });
+  }
+  db.options.slow_dir.clear();
+  CHECK(RunRepair(db.options).slow_dir == kSlowDir);
+  CHECK(Ok(TryScanAll(*repaired)) == whole);
+}
+
+TEST_CASE_METHOD(DamagedSample, "what a crash left unfinished does not widen the loss of a table") {
+  Ok(db.disk->DeleteFile(db.disk->Find(kSlowDir, ".table").front()));
+  db.disk->Write(Path(kFastDir) / "999999.table", "unfinished");
+  const RepairReport report = RunRepair(db.options);
+  CHECK((!report.any_key_may_be_lost && report.lost_ranges.size() == 1));
+}
+
 TEST_CASE("dead tables that a repair without a manifest meets count no operand twice") {
   constexpr int kCounters = 300;
   TestDb db;

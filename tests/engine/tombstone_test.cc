@@ -86,6 +86,17 @@ TEST_CASE("seeks that meet a wall of deletions have it cleared away") {
   CHECK(BytesReadBySeek(*db, prefix, forward) < at_first / 5);
 }
 
+TEST_CASE("deletions that a snapshot keeps bring about no flushes of their own") {
+  TestDb db;
+  db.Open();
+  const Snapshot snapshot = db->GetSnapshot();
+  for (int key = 0; key < 10'000; ++key) {
+    Ok(db->Put(Key(key), "job"));
+    Ok(db->Delete(Key(key)));
+  }
+  CHECK(db.stats().flushes < 100);
+}
+
 TEST_CASE("a queue has its memtable flushed long before it is full") {
   const bool by_ranges = GENERATE(false, true);
   const bool goes_on_writing = GENERATE(false, true);

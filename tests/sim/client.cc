@@ -18,7 +18,7 @@ constexpr size_t kMostValueBytes = 1600;
 }  // namespace
 
 bool Client::Accept(const absl::Status& status) const {
-  // A link that fails and yet happens is in the way of the copy that replaces it.
+  // A link that fails and yet happens, and then cannot be deleted, is in the way of its copy.
   const bool is_fault = absl::IsUnavailable(status) || absl::IsResourceExhausted(status) ||
                         absl::IsAlreadyExists(status);
   if (!expects_errors_ || !is_fault) test::Ok(status);

@@ -66,8 +66,20 @@ void Machine::CheckRecovery() {
 }
 
 void Machine::CheckFiles() const {
-  const VerifyReport report = Ok(Verify(OptionsWithDisks()));
+  Options stored = Ok(ReadStoredOptions(options.fast_dir, fast));
+  stored.slow_file_system = slow;
+  const VerifyReport report = Ok(Verify(stored));
   if (!report.problems.empty()) test::Throw(report.problems.front());
+}
+
+void Machine::CheckRepair() {
+  const Options damaged = OptionsWithDisks();
+  options.fast_dir = "/repaired";
+  options.slow_dir.clear();
+  const RepairReport report = Ok(Repair(damaged, OptionsWithDisks()));
+  Expect(report.lost_ranges.empty(), "a crash damages no table");
+  Ok(Open());
+  if (report.lost_nothing()) CheckRecovery();
 }
 
 }  // namespace updraft::sim

@@ -31,6 +31,8 @@ struct Machine {
   void CheckRecovery();
   // Of a closed database.
   void CheckFiles() const;
+  // Likewise. The machine goes on with the repaired database.
+  void CheckRepair();
 
   const std::string& KeyOf(int key) const { return (*keys)[key]; }
   Family FamilyOf(int family) const;

@@ -64,7 +64,10 @@ class Simulation {
       RunPhase(/*write_percent=*/phase < 2 || random_.OneIn(2) ? 70 : 5);
     }
     client_.reset();
+    EndFault();
+    Ok(machine_->engine->WaitForIdle());
     Ok(machine_->engine->Close());
+    if (failure_) std::rethrow_exception(failure_);
     machine_->CheckFiles();
     ++tally_.histories;
   }
@@ -283,11 +286,11 @@ class Simulation {
   }
 
   void CheckCopy(Machine& copy) {
+    const bool exists = copy.ledger.last_id() != 0;
+    if (exists && random_.OneIn(30)) copy.CheckFiles();
+    if (exists && random_.OneIn(60)) copy.AfterCrash(random_)->CheckRepair();
     Ok(copy.Open());
     copy.CheckRecovery();
-    if (!random_.OneIn(30)) return;
-    copy.engine.reset();
-    copy.CheckFiles();
   }
 
   test::Random random_;

@@ -43,7 +43,7 @@ TreeSummary CheckLookupOrder(const Options& options) {
   TreeSummary summary;
   for (const std::shared_ptr<const lsm::Version>& version : ReadVersions(options)) {
     summary.records += version->OfAll().records;
-    summary.copies += Ok(tier::CheckVersionOrder(*version, on_fault));
+    summary.copies += Ok(tier::CheckVersionOrder(*version, /*may_round=*/false, on_fault));
     for (const std::shared_ptr<const lsm::Run>& run : version->runs()) {
       summary.levels.insert(run->place.level);
     }

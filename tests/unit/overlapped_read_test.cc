@@ -47,5 +47,20 @@ TEST_CASE("overlapped reads give what single reads give") {
   }
 }
 
+TEST_CASE("an exception leaves no read under way") {
+  const ScratchDirectory scratch;
+  std::shared_ptr<FileSystem> files = DefaultFileSystem();
+  if (GENERATE(false, true)) files = std::make_shared<WatchedFileSystem>(files);
+  const auto file = Ok(files->OpenFile(scratch.Write("file", "x"), IoMode::kBuffered));
+  std::string bytes(300, '-');
+  std::vector<ReadRequest> requests;
+  for (char& byte : bytes) {
+    requests.push_back({file.get(), 0, {&byte, 1}});
+  }
+  base::ReadPool pool;
+  CHECK_THROWS(pool.Read(*files, requests, [](size_t /*index*/) { Throw("out of memory"); }));
+  CHECK(bytes == std::string(bytes.size(), 'x'));
+}
+
 }  // namespace
 }  // namespace updraft::test

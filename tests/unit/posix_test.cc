@@ -121,6 +121,25 @@ TEST_CASE("files are created once, read to their end, listed and deleted") {
   }
 }
 
+TEST_CASE("a print in a process without standard streams reaches no file of ours") {
+  const ScratchDirectory scratch;
+  ChildProcess child([&scratch](ChildProcess::Progress& progress) {
+    close(STDOUT_FILENO);
+    const auto file = Ok(DefaultFileSystem()->CreateFile(scratch / "file", IoMode::kBuffered));
+    progress = write(STDOUT_FILENO, "stray", 5) < 0 ? 1 : 2;
+    pause();
+  });
+  child.AwaitProgress(1);
+  CHECK(scratch.Read("file").empty());
+}
+
+TEST_CASE("a link that leads nowhere does not fail a listing") {
+  const ScratchDirectory scratch;
+  fs::create_symlink("loop", scratch / "loop");
+  fs::create_symlink(scratch.Write("file", "") / "below", scratch / "through a file");
+  CHECK(Ok(DefaultFileSystem()->List(scratch.path())).size() == 1);
+}
+
 }  // namespace
 }  // namespace updraft::test
 

@@ -15,6 +15,11 @@
 namespace updraft::cli {
 namespace {
 
+// A copy of a database remembers the slow directory of its original.
+void TellOfSlowDirectory(const std::filesystem::path& slow_dir) {
+  if (!slow_dir.empty()) Tell(fmt::format("the slow directory is {}", slow_dir.native()));
+}
+
 absl::StatusOr<VerifyReport> VerifyWithProgress(const Request& request) {
   const absl::StatusOr<OpenPlan> plan = PlanOpening(request, Access::kRead);
   if (absl::IsDataLoss(plan.status())) {
@@ -23,6 +28,7 @@ absl::StatusOr<VerifyReport> VerifyWithProgress(const Request& request) {
   // Without a manifest it may still be a database, which Verify can tell.
   if (absl::IsNotFound(plan.status())) return Verify({.fast_dir = request.dir});
   UPDRAFT_RETURN_IF_ERROR(plan.status());
+  TellOfSlowDirectory(plan->options.slow_dir);
   const Progress progress([] { return "verifying"; });
   return Verify(plan->options);
 }
@@ -78,16 +84,8 @@ Outcome RunVerify(const Request& request) {
 
 Outcome RunRepair(const Request& request) {
   UPDRAFT_ASSIGN_OR_RETURN(const RepairReport report, RepairWithProgress(request));
-  const auto append_key = request.hex ? AppendHex : AppendKeyField;
-  for (const LostRange& range : report.lost_ranges) {
-    std::string line = range.family;
-    for (const std::string& key : {range.first_key, range.last_key}) {
-      line += '\t';
-      append_key(key, line);
-    }
-    UPDRAFT_RETURN_IF_ERROR(Print(line + '\n'));
-  }
-  UPDRAFT_RETURN_IF_ERROR(FinishPrinting());
+  // The ranges come last, as a reader that stops at some of them ends the process.
+  TellOfSlowDirectory(report.slow_dir);
   for (const std::string& finding : report.findings) {
     Tell(finding);
   }
@@ -98,6 +96,15 @@ Outcome RunRepair(const Request& request) {
     Tell("keys in the listed ranges may be missing or have an old value; all others are right");
   } else {
     Tell("nothing was lost");
+  }
+  const auto append_key = request.hex ? AppendHex : AppendKeyField;
+  for (const LostRange& range : report.lost_ranges) {
+    std::string line = range.family;
+    for (const std::string& key : {range.first_key, range.last_key}) {
+      line += '\t';
+      append_key(key, line);
+    }
+    UPDRAFT_RETURN_IF_ERROR(Print(line + '\n'));
   }
   return report.lost_nothing() ? ExitCode::kDone : ExitCode::kNo;
 }

@@ -60,6 +60,8 @@ struct SharedState {
   }
 
   std::array<std::array<Cell, kMaxKeys>, kFamilyCount> cells;
+  // Of the filtered family: the last version that a Get has found gone, which must stay so.
+  std::array<std::atomic<uint64_t>, kMaxKeys> removed_versions;
   std::array<PendingBatch, kMaxThreads> pending;
   std::atomic<uint64_t> last_version;
   std::atomic<bool> is_working;  // The worker has recovered, and checked all keys.

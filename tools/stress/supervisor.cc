@@ -129,10 +129,12 @@ class Supervisor {
     state_.is_working = false;
     state_.must_close = false;
     std::fflush(stdout);
+    const pid_t supervisor = getpid();
     const pid_t pid = fork();
     if (pid < 0) return SystemError("start a worker");
     if (pid == 0) {
       prctl(PR_SET_PDEATHSIG, SIGKILL);
+      if (getppid() != supervisor) std::_Exit(1);
       RunOpening(plan_, state_);
       std::exit(0);  // So that a sanitizer can look for leaks.
     }
@@ -147,6 +149,11 @@ class Supervisor {
     if (!worker.Await(kHangTime, is_working)) return absl::AbortedError("opening hangs");
     worker.Await(work_time, never);
     if (is_killed) {
+      // So that a kill cannot hide a hang.
+      const uint64_t writes = state_.last_version;
+      if (!worker.Await(kHangTime, [&] { return state_.last_version > writes + kMaxThreads; })) {
+        return absl::AbortedError("writes hang");
+      }
       ++kills_;
     } else {
       state_.must_close = true;
@@ -172,6 +179,7 @@ absl::Status Supervise(const Campaign& campaign) {
     return absl::FailedPreconditionError(fmt::format("cannot create {}: {}", campaign.dir.native(),
                                                      error ? error.message() : "it exists"));
   }
+  std::signal(SIGCHLD, SIG_DFL);  // If it were ignored, a worker would leave no exit status.
   void* const memory =
       mmap(nullptr, sizeof(SharedState), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) return SystemError("map shared memory");

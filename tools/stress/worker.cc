@@ -125,16 +125,22 @@ void Worker::Get() {
   const uint32_t key = PickKey(/*hot_percent=*/90);
   const std::string bytes = shop_.shape.Key(key);
   const ReadOptions options{.leave_heat = !OneIn(20)};
+  const Family handle = shop_.families[family];
+  // It may race with a write of its key. If that makes it promote a stale value, the next sees it.
+  if (OneIn(8)) Must(shop_.db.Get(handle, bytes, options));
+
   const std::shared_lock lock(StripeOf(key));
-  const Cell& cell = shop_.state.cells[family][key];
+  Cell cell = shop_.state.cells[family][key];
+  std::atomic<uint64_t>& removed_version = shop_.state.removed_versions[key];
+  if (family == kFiltered && removed_version == cell.version) cell.is_put = false;
+  std::optional<std::string> value;
   if (OneIn(2)) {
-    shop_.checker.Check(family, key, cell,
-                        Must(shop_.db.Get(shop_.families[family], bytes, options)));
-    return;
+    value = Must(shop_.db.Get(handle, bytes, options));
+  } else if (Must(shop_.db.GetInto(handle, bytes, value_, options))) {
+    value = value_;
   }
-  const bool is_found = Must(shop_.db.GetInto(shop_.families[family], bytes, value_, options));
-  shop_.checker.Check(family, key, cell,
-                      is_found ? std::optional<std::string_view>(value_) : std::nullopt);
+  shop_.checker.Check(family, key, cell, value);
+  if (family == kFiltered && !value) removed_version = cell.version;
 }
 
 Worker::View Worker::TakeView() {

@@ -21,7 +21,9 @@ class FileSource final : public ByteSource {
  public:
   static absl::StatusOr<std::unique_ptr<FileSource>> Open(
       const std::optional<std::filesystem::path>& path, StopCheck stop_check) {
-    const int descriptor = path ? open(path->c_str(), O_RDONLY | O_CLOEXEC) : dup(STDIN_FILENO);
+    // Without waiting for the writer of a named pipe, which the stop check could not end.
+    const int descriptor =
+        path ? open(path->c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK) : dup(STDIN_FILENO);
     if (descriptor < 0) return Failure("open");
     return std::make_unique<FileSource>(descriptor, std::move(stop_check));
   }
@@ -57,7 +59,9 @@ class FileSource final : public ByteSource {
   absl::StatusOr<size_t> ReadSome(std::span<char> buffer) {
     constexpr int kWaitMillis = 100;
     pollfd readable = {.fd = descriptor_, .events = POLLIN};
-    if (poll(&readable, 1, kWaitMillis) <= 0) return 0;
+    const int ready = poll(&readable, 1, kWaitMillis);
+    if (ready < 0 && errno != EINTR) return Failure("read");
+    if (ready <= 0) return 0;
     const ssize_t count = read(descriptor_, buffer.data(), buffer.size());
     if (count < 0 && (errno == EINTR || errno == EAGAIN)) return 0;
     if (count < 0) return Failure("read");

@@ -36,7 +36,7 @@ function(add_test_folder folder)
     string(REGEX REPLACE "_test$" "" name ${stem})
     add_test(NAME ${folder}.${name}
              COMMAND ${program} --warn NoTests --filenames-as-tags "[#${stem}]")
-    set_tests_properties(${folder}.${name} PROPERTIES LABELS ${folder} TIMEOUT 300)
+    set_tests_properties(${folder}.${name} PROPERTIES LABELS ${folder} TIMEOUT $<IF:$<BOOL:${UPDRAFT_SANITIZE}>,3000,300>)
   endforeach()
 endfunction()
 

@@ -8,6 +8,7 @@
   TOOL_PACKAGES=(libcli11-dev liblzma-dev)
   BENCH_PACKAGES=(nlohmann-json3-dev librocksdb-dev)
   TEST_PACKAGES=(catch2 rocksdb-tools git pkg-config dpkg-dev file)
+  FUZZ_PACKAGES=(clang-19 libclang-rt-19-dev)
   LINT_PACKAGES=(clang-19 clang-format-19 clang-tidy-19 shellcheck)
 }
 

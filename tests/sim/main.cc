@@ -1,7 +1,9 @@
-// updraft-sim FIRST_SEED POWER_CUTS: runs histories until it has made that many power cuts.
+// updraft-sim FIRST_SEED POWER_CUTS: runs histories until it has made that many power cuts, and
+// some in each kind of work. With 0 it runs just that seed.
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <exception>
 #include <string>
@@ -13,24 +15,41 @@
 namespace updraft::sim {
 namespace {
 
-void RunCampaign(uint64_t first_seed, uint64_t power_cuts) {
+constexpr uint64_t kMostHistoriesToCutAllKinds = 100;
+
+bool HasCutAllKinds(Tally& tally) {
+  const std::vector<std::string> kinds = WorkKinds::All();
+  return std::all_of(kinds.begin(), kinds.end(),
+                     [&tally](const std::string& kind) { return tally.cuts_in[kind] > 0; });
+}
+
+void RunSeed(uint64_t seed, Tally& tally) {
+  // First, in case a check aborts.
+  fmt::print("seed {}\n", seed);
+  std::fflush(stdout);
+  Simulate(seed, tally);
+}
+
+void RunCampaign(uint64_t seed, uint64_t power_cuts) {
   Tally tally;
-  for (uint64_t seed = first_seed; tally.histories == 0 || tally.power_cuts < power_cuts; ++seed) {
-    // First, in case a check aborts.
-    fmt::print("seed {}\n", seed);
-    std::fflush(stdout);
-    Simulate(seed, tally);
-    if (seed != first_seed) continue;
+  RunSeed(seed, tally);
+  if (power_cuts > 0) {
     Tally again;
     Simulate(seed, again);
     test::Expect(again.trace == tally.trace, "a seed replays its history");
+    while (!HasCutAllKinds(tally)) {
+      test::Expect(tally.histories < kMostHistoriesToCutAllKinds, "each kind of work is cut");
+      RunSeed(++seed, tally);
+    }
+  }
+  while (tally.power_cuts < power_cuts) {
+    RunSeed(++seed, tally);
   }
   fmt::print("{} histories, {} calls, {} I/O steps, {} restarts, {} process crashes\n",
              tally.histories, tally.calls, tally.io_steps, tally.restarts, tally.process_crashes);
   fmt::print("{} power cuts, of which some count under several kinds of work:\n", tally.power_cuts);
   for (const std::string& kind : WorkKinds::All()) {
     fmt::print("{:>10}  {}\n", tally.cuts_in[kind], kind);
-    test::Expect(power_cuts == 0 || tally.cuts_in[kind] > 0, "each kind of work was cut");
   }
 }
 

@@ -18,6 +18,11 @@ target_include_directories(updraft_test_support
 target_link_libraries(updraft_test_support PUBLIC updraft::updraft fmt::fmt Threads::Threads)
 target_compile_options(updraft_test_support PRIVATE -O1)
 
+set(test_seconds 300)
+if(UPDRAFT_SANITIZE)
+  set(test_seconds 3000)
+endif()
+
 # Builds a folder as the program updraft-FOLDER-test. Each file NAME_test.cc in it becomes the test
 # FOLDER.NAME, which runs the cases of that file. It is built unoptimized, which is several times
 # faster, so long loops belong in support/.
@@ -36,7 +41,7 @@ function(add_test_folder folder)
     string(REGEX REPLACE "_test$" "" name ${stem})
     add_test(NAME ${folder}.${name}
              COMMAND ${program} --warn NoTests --filenames-as-tags "[#${stem}]")
-    set_tests_properties(${folder}.${name} PROPERTIES LABELS ${folder} TIMEOUT $<IF:$<BOOL:${UPDRAFT_SANITIZE}>,3000,300>)
+    set_tests_properties(${folder}.${name} PROPERTIES LABELS ${folder} TIMEOUT ${test_seconds})
   endforeach()
 endfunction()
 

@@ -16,7 +16,8 @@ class VisibleRecords;
 // bounds of its ReadOptions. It starts unpositioned. Used by one thread at a time. It may outlive
 // the database, and may then stop with an error.
 //
-// It keeps the files of its state on disk, on top of Options::fast_bytes.
+// It keeps the files and memtables of its state. While they fill the fast budget, new tables go to
+// the slow tier.
 class Iterator {
  public:
   Iterator(Iterator&& other) noexcept;

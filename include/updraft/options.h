@@ -25,11 +25,13 @@ struct Options {
   std::filesystem::path fast_dir;
   std::filesystem::path slow_dir;
 
-  // The budget for every file under `fast_dir`: at least 1 MiB. Required with two tiers, and
-  // unused with one. It may change between openings, and by DB::SetFastBytes.
+  // The limit on all files in `fast_dir`: at least 1 MiB. What does not fit goes to the slow tier.
+  // Required with two tiers, and unused with one. It may change between openings, and by
+  // DB::SetFastBytes.
   uint64_t fast_bytes = 0;
 
-  // One limit for memtables, caches, indexes, filters and heat tracking: at least 1 MiB.
+  // One limit for memtables, caches, indexes, filters and heat tracking: at least 1 MiB. Resident
+  // memory may be 16 MiB more, and half a MiB for each calling thread.
   uint64_t memory_bytes = uint64_t{256} << 20;
 
   // Keeps tables out of the page cache. A tier without direct I/O falls back to buffered I/O,

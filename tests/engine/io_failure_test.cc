@@ -4,6 +4,7 @@
 
 #include "tests/support/order_checker.h"
 #include "tests/support/test_db.h"
+#include "tests/support/threads.h"
 
 namespace updraft::test {
 namespace {
@@ -152,6 +153,29 @@ TEST_CASE("files that cannot be deleted cost only space, until the next opening"
   CHECK(db.disk->Find(kFastDir, ".table").size() == db.stats().fast.tables);
   CHECK(db.disk->Find(kSlowDir, ".table").size() == db.stats().slow.tables);
   ExpectLoaded(*db, 0, 4000);
+}
+
+TEST_CASE("a full disk on either tier gives its error, and writes resume once it has room") {
+  TestDb db;
+  db.OpenWithColdKeys();
+  WatchedFileSystem& full = GENERATE(true, false) ? *db.fast : *db.slow;
+  full.SetHook([](const Call& call) {
+    return call.op == Op::kAppend
+               ? absl::ResourceExhaustedError("no space for " + call.path.native())
+               : absl::OkStatus();
+  });
+  int key = kLoadedKeys;
+  absl::Status status;
+  while ((status = db->Put(Key(key), Value(key))).ok()) {
+    ++key;
+  }
+  ExpectError(status, absl::StatusCode::kResourceExhausted, "no space for /");
+  ExpectLoaded(*db, 0, key);
+  full.Heal();
+  // Work that was under way may still report the full disk once.
+  Await([&] { return db->WaitForIdle().ok(); });
+  Load(*db, key, key + 3000);
+  ExpectLoaded(*db, 0, key + 3000);
 }
 
 }  // namespace

@@ -116,5 +116,34 @@ TEST_CASE("a merge whose result is past the limit fails the read and loses nothi
   Expect(db.Get("k") == "ab", "the value and the operand were kept");
 }
 
+TEST_CASE("a value at the limit, and just under it, makes the round trip") {
+  TestDb db;
+  db.Open();
+  const std::string value(kMaxValueBytes - GENERATE(0, 1), 'v');
+  Ok(db->Put(std::string(kMaxKeyBytes - 1, 'k'), value));
+  Ok(db->Flush());
+  Expect(db.Get(std::string(kMaxKeyBytes - 1, 'k')) == value, "it is whole");
+  CHECK(db.disk->PeakBytesIn(kFastDir) <= db.options.fast_bytes);
+}
+
+TEST_CASE("a batch takes operations up to its limit, and not a byte more") {
+  constexpr size_t kOverheadBytes = 20;
+  const std::string value(kMaxValueBytes, 'v');
+  WriteBatch batch;
+  for (const char* key : {"a", "b", "c"}) {
+    batch.Put(key, value);
+  }
+  const size_t room = kMaxBatchBytes - batch.bytes() - kOverheadBytes;
+  const size_t extra = GENERATE(0, 1);
+  batch.Put("", std::string_view(value).substr(0, room + extra));
+  CHECK((batch.bytes() > kMaxBatchBytes - kOverheadBytes) == (extra == 0));
+  if (extra == 0) return;
+  TestDb db;
+  db.Open();
+  const uint64_t appends = db.fast->count(Op::kAppend);
+  ExpectError(db->Write(batch), Code::kInvalidArgument, "batch of");
+  CHECK(db.fast->count(Op::kAppend) == appends);
+}
+
 }  // namespace
 }  // namespace updraft::test

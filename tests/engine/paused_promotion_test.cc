@@ -143,6 +143,7 @@ TEST_CASE("a write stands against a promotion that is being compacted") {
   const Edit edit = GENERATE(from_range(kEdits));
   CAPTURE(edit);
   HotKeysOnSlowTier hot(edit, /*promotes_by_flush=*/false);
+  Ok(hot.db->SetFastBytes(2 * kMiB));  // So that only CompactAll demotes.
   // The first table of the fast tier now spans the victim, and the next demotion takes it.
   Ok(hot.db->Put("a", "before the victim"));
   Ok(hot.db->Put(Key(0) + "+", "after it"));

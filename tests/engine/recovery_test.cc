@@ -161,5 +161,33 @@ TEST_CASE("damage among the synced records of the log is reported") {
   CHECK(NumberedHistory().Recovered(*db) == 3);
 }
 
+TEST_CASE("a crash in a stall leaves none behind") {
+  const bool stalls_on_flush = GENERATE(true, false);
+  TestDb db;
+  db.Open();
+  std::atomic<int> written = 0;
+  Threads writer;
+  Pause pause(stalls_on_flush ? *db.fast : *db.slow, Op::kSync, ".table", Pause::kEveryCall);
+  writer.Repeat([&] {
+    Ok(db->Put(Key(written), Value(written)));
+    ++written;
+  });
+  Await([&] {
+    const Stats stats = db.stats();
+    return stalls_on_flush ? stats.stalls.current == StallCause::kFlush
+                           : stats.stalls.fast_tier_full_micros > 100'000;
+  });
+  const int acknowledged = written;
+  TestDb crashed(db.disk->AfterCrash());
+  pause.Resume();
+  writer.Join();
+
+  crashed.Open();
+  Load(*crashed, acknowledged, acknowledged + 3000);
+  Ok(crashed->WaitForIdle());
+  CHECK(crashed.stats().stalls.current == StallCause::kNone);
+  ExpectLoaded(*crashed, 0, acknowledged + 3000);
+}
+
 }  // namespace
 }  // namespace updraft::test

@@ -1,6 +1,6 @@
 // updraft-memory-check RECORDS KEY_BYTES VALUE_BYTES FAST_MIB MEMORY_MIB
 // Loads a database in the temporary directory, works on it from many threads, and fails if the peak
-// of resident memory is over the limit that the README promises.
+// of resident memory is over the limit that docs/reliability.md promises.
 
 #include <fmt/core.h>
 #include <updraft/db.h>

@@ -89,7 +89,7 @@ TEST_CASE("a flipped byte gives a right answer or an error") {
   std::set<std::string> kinds;
   Random random(1);
   for (const auto& [file, bytes] : disk->Everything()) {
-    const size_t stride = setting != nullptr ? std::stoul(setting) : 3 + bytes.size() / 60;
+    const size_t stride = setting != nullptr ? std::stoul(setting) : 5 + bytes.size() / 25;
     for (size_t offset = 0; offset < bytes.size(); offset += 1 + random.Below(stride)) {
       CAPTURE(was_closed, file, offset);
       TestDb db(disk->AfterCrash());

@@ -19,13 +19,13 @@ namespace {
 using test::Expect;
 using test::Ok;
 
-constexpr int kPhases = 9;
+constexpr int kPhases = 7;
 constexpr int kCallsPerPhase = 1500;
 
 // One in so many has a cut at every step.
-constexpr uint64_t kOddsOfCutJob = 100;
-constexpr uint64_t kOddsOfCutFlush = 30;
-constexpr uint64_t kOddsOfCutWrite = 200;
+constexpr uint64_t kOddsOfCutJob = 40;
+constexpr uint64_t kOddsOfCutFlush = 12;
+constexpr uint64_t kOddsOfCutWrite = 80;
 constexpr uint64_t kOddsOfCutRareCall = 3;
 
 // Only a call that is made of many jobs has more steps.

@@ -14,13 +14,16 @@
 namespace updraft::stress {
 namespace {
 
+// The data is a few times the smallest.
+constexpr std::array<uint64_t, 7> kFastMebibytes = {1, 1, 2, 2, 4, 16, 64};
+
 Options RandomOptions(const OpeningPlan& plan, std::mt19937_64& random) {
   const auto placement = [&random] {
     return random() % 6 == 0 ? static_cast<Placement>(random() % 3) : Placement::kAutomatic;
   };
   Options options{.fast_dir = plan.dir / "fast",
                   .slow_dir = plan.has_two_tiers ? plan.dir / "slow" : "",
-                  .fast_bytes = kMiB << random() % 3,
+                  .fast_bytes = kMiB * kFastMebibytes[random() % kFastMebibytes.size()],
                   .memory_bytes = kMiB << random() % 6,
                   .direct_io = random() % 2 == 0,
                   .placement = placement(),

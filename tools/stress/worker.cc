@@ -49,7 +49,7 @@ std::function<absl::Status()> Worker::Prepare(Target& target, uint32_t key, Extr
   const Shape& shape = shop_.shape;
   const std::string bytes = shape.Key(key);
   const uint64_t version = ++shop_.state.last_version;
-  const auto as_call = [](auto call) { return [call] { return StatusOf(call); }; };
+  const auto as_call = [](const auto& call) { return [call] { return StatusOf(call); }; };
 
   if (OneIn(100)) {
     const uint32_t end = key + Below(kKeysPerStripe - key % kKeysPerStripe + 1);

@@ -49,7 +49,7 @@ add_test_folder(engine)
 find_package(nlohmann_json CONFIG REQUIRED)
 target_link_libraries(updraft-engine-test PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(engine/format_test.cc
-  PROPERTIES COMPILE_DEFINITIONS UPDRAFT_FORMAT1_DIR="${CMAKE_CURRENT_SOURCE_DIR}/format/format1")
+  PROPERTIES COMPILE_DEFINITIONS UPDRAFT_FIXTURE_DIR="${CMAKE_CURRENT_SOURCE_DIR}/format/format1")
 add_executable(updraft-write-fixture EXCLUDE_FROM_ALL format/write_fixture.cc)
 target_link_libraries(updraft-write-fixture PRIVATE updraft_test_support)
 add_test_folder(concurrent)

@@ -57,7 +57,9 @@ struct PageAllocator {
 
   // NOLINTBEGIN(bugprone-sizeof-expression): T may be a pointer.
   T* allocate(size_t count) { return static_cast<T*>(AllocatePages(count * sizeof(T))); }
-  void deallocate(T* memory, size_t count) { FreePages(memory, count * sizeof(T)); }
+  void deallocate(T* memory, size_t count) {
+    FreePages(static_cast<void*>(memory), count * sizeof(T));
+  }
   // NOLINTEND(bugprone-sizeof-expression)
 
   bool operator==(const PageAllocator&) const = default;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "base/aligned_buffer.h"
 #include "base/file_names.h"
@@ -35,8 +36,9 @@ std::vector<LogFile> LogsOf(const Inventory& fast, const Inventory& slow) {
   for (const auto& [number, bytes] : slow.logs) {
     logs.push_back({number, lsm::Device::kSlow, bytes});
   }
-  std::stable_sort(logs.begin(), logs.end(),
-                   [](const LogFile& a, const LogFile& b) { return a.number < b.number; });
+  std::sort(logs.begin(), logs.end(), [](const LogFile& a, const LogFile& b) {
+    return std::tie(a.number, a.device) < std::tie(b.number, b.device);
+  });
   return logs;
 }
 

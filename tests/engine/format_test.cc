@@ -26,7 +26,7 @@ namespace {
 
 std::shared_ptr<MemoryFileSystem> LoadFormat1() {
   const auto disk = std::make_shared<MemoryFileSystem>();
-  const Path root = UPDRAFT_FORMAT1_DIR;
+  const Path root = UPDRAFT_FIXTURE_DIR;
   for (const Path& file : std::filesystem::recursive_directory_iterator(root)) {
     if (std::filesystem::is_directory(file)) continue;
     std::ostringstream bytes;

@@ -1,5 +1,6 @@
 #include "tests/sim/simulation.h"
 
+#include <algorithm>
 #include <chrono>
 #include <exception>
 #include <functional>
@@ -246,7 +247,9 @@ class Simulation {
       if (keeps_budget_ && machine_->fast->BytesIn("/fast") > machine_->options.fast_bytes) {
         test::Throw("the fast directory is over its budget");
       }
-      if (steps_to_crash_ > 0 && --steps_to_crash_ == 0 && !checkpoint_) {
+      const bool is_crash_due = steps_to_crash_ == 1;
+      steps_to_crash_ = std::max(steps_to_crash_ - 1, 0);
+      if (is_crash_due && !checkpoint_) {
         successor_ =
             random_.OneIn(2) ? machine_->AfterCrash(random_) : machine_->AfterPowerCut(random_);
       }

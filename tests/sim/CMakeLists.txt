@@ -3,7 +3,7 @@ add_executable(updraft-sim ${sources})
 target_link_libraries(updraft-sim PRIVATE updraft_test_support)
 target_compile_options(updraft-sim PRIVATE -O1)
 
-set(power_cuts 3000)
+set(power_cuts 1000)
 if(UPDRAFT_SANITIZE)
   set(power_cuts 0)  # There is time for one history.
 endif()

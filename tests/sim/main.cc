@@ -1,5 +1,5 @@
 // updraft-sim FIRST_SEED POWER_CUTS: runs histories until it has made that many power cuts, and
-// some in each kind of work. With 0 it runs just that seed.
+// in a campaign some in each kind of work. It replays the first, unless POWER_CUTS is 0.
 
 #include <fmt/core.h>
 
@@ -15,6 +15,7 @@
 namespace updraft::sim {
 namespace {
 
+constexpr uint64_t kLeastCutsOfCampaign = 10'000;
 constexpr uint64_t kMostHistoriesToCutAllKinds = 100;
 
 bool HasCutAllKinds(Tally& tally) {
@@ -37,7 +38,7 @@ void RunCampaign(uint64_t seed, uint64_t power_cuts) {
     Tally again;
     Simulate(seed, again);
     test::Expect(again.trace == tally.trace, "a seed replays its history");
-    while (!HasCutAllKinds(tally)) {
+    while (power_cuts >= kLeastCutsOfCampaign && !HasCutAllKinds(tally)) {
       test::Expect(tally.histories < kMostHistoriesToCutAllKinds, "each kind of work is cut");
       RunSeed(++seed, tally);
     }

@@ -83,7 +83,11 @@ void WriteThrottle::AddTo(Stats& stats) const {
   stats.write_delay_micros = delay_micros_.value();
   stats.write_stop_micros = stop_micros_.value();
   stats.stalls = {flush_micros_.value(), level0_micros_.value(), fast_tier_full_micros_.value(),
-                  is_waiting_for_flush_ ? StallCause::kFlush : budget_.pressure().cause};
+                  budget_.pressure().cause};
+  // A full tier comes first, as it also slows a flush, by making it spill.
+  if (stats.stalls.current == StallCause::kNone && is_waiting_for_flush_) {
+    stats.stalls.current = StallCause::kFlush;
+  }
 }
 
 }  // namespace updraft::engine

@@ -1,6 +1,8 @@
 // What goes on while background work is stuck, and closing in the midst of work.
 
 #include <catch2/catch.hpp>
+#include <chrono>
+#include <thread>
 
 #include "tests/support/test_db.h"
 #include "tests/support/threads.h"
@@ -67,11 +69,11 @@ TEST_CASE("a stalled write keeps the budget, and resumes or ends with Close") {
   Pause pause(*db.slow, Op::kAppend, ".table", Pause::kEveryCall);
   writer.Run([&] { WriteUntilClosed(*db, written); });
   pause.AwaitReached();
-  const auto stalled_micros = [&db] {
-    return db.stats().write_delay_micros + db.stats().write_stop_micros;
-  };
-  const uint64_t stalled_before = stalled_micros();
-  Await([&] { return stalled_micros() > stalled_before + 200'000; });
+  Await([&] {
+    const int before = written;
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));
+    return written == before && db.stats().stalls.current != StallCause::kNone;
+  });
   CHECK(db.disk->PeakBytesIn(kFastDir) <= db.options.fast_bytes);
 
   SECTION("the slow tier recovers") {

@@ -1,6 +1,8 @@
 // Recovery yields a prefix of the history that holds every acknowledged write.
 
 #include <catch2/catch.hpp>
+#include <chrono>
+#include <thread>
 
 #include "tests/support/child_process.h"
 #include "tests/support/order_checker.h"
@@ -172,10 +174,11 @@ TEST_CASE("a crash in a stall leaves none behind") {
     Ok(db->Put(Key(written), Value(written)));
     ++written;
   });
+  pause.AwaitReached();
   Await([&] {
-    const Stats stats = db.stats();
-    return stalls_on_flush ? stats.stalls.current == StallCause::kFlush
-                           : stats.stalls.fast_tier_full_micros > 100'000;
+    const int before = written;
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    return written == before && db.stats().stalls.current != StallCause::kNone;
   });
   const int acknowledged = written;
   TestDb crashed(db.disk->AfterCrash());

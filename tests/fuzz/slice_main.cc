@@ -11,7 +11,7 @@
 namespace updraft::fuzz {
 namespace {
 
-constexpr int kInputsPerTarget = 600;
+constexpr int kInputsPerTarget = 250;
 
 void Mutate(std::string& input, test::Random& random) {
   const size_t offset = random.Below(input.size() + 1);

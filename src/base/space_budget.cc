@@ -66,6 +66,13 @@ void SpaceBudget::GiveBack(Use use, uint64_t bytes) {
   freed_.Ring();
 }
 
+bool SpaceBudget::TrySetManifestBytes(uint64_t bytes) {
+  const std::lock_guard lock(mutex_);
+  if (bytes > manifest_bytes_ && bytes - manifest_bytes_ > RoomLocked(Use::kLogs)) return false;
+  manifest_bytes_ = bytes;
+  return true;
+}
+
 void SpaceBudget::SetManifestBytes(uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   manifest_bytes_ = bytes;

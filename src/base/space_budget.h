@@ -34,6 +34,8 @@ class SpaceBudget {
   void Take(Use use, uint64_t bytes);
   void GiveBack(Use use, uint64_t bytes);
 
+  // The manifest may take as much room as a log.
+  bool TrySetManifestBytes(uint64_t bytes);
   // These two cannot be refused, so they only take room from the uses.
   void SetManifestBytes(uint64_t bytes);
   void SetForeignBytes(uint64_t bytes);

@@ -42,6 +42,10 @@ std::vector<LogFile> LogsOf(const Inventory& fast, const Inventory& slow) {
   return logs;
 }
 
+absl::Status NoDatabaseError(const std::filesystem::path& directory) {
+  return absl::NotFoundError(fmt::format("there is no database in {}", directory.native()));
+}
+
 std::string NewDatabaseId() {
   return fmt::format("{:016x}{:016x}", base::RandomSeed(), base::RandomSeed());
 }
@@ -64,8 +68,37 @@ absl::StatusOr<Inventory> Directory::TakeInventory() const {
     AddIfNumbered(file, kTableSuffix, inventory.tables);
     AddIfNumbered(file, kLogSuffix, inventory.logs);
     AddIfNumbered(file, ralt::kFileSuffix, inventory.heat_tables);
+    AddIfNumbered(file, lsm::kSlowManifestSuffix, inventory.slow_manifests);
   }
   return inventory;
+}
+
+absl::StatusOr<lsm::ManifestState> Directory::ReadManifest(const Inventory& files) const {
+  return lsm::ReadManifest(*file_system, lsm::ManifestFileId(path),
+                           files.manifest_bytes.value_or(0));
+}
+
+absl::StatusOr<lsm::ManifestState> Directory::FollowStub(const lsm::ManifestState& stub,
+                                                         const Inventory& files) const {
+  const uint64_t number = stub.last_slow_manifest;
+  const auto file = files.slow_manifests.find(number);
+  if (file == files.slow_manifests.end()) return MissingFileError(number, lsm::kSlowManifestSuffix);
+  const base::RecordFileId id = lsm::SlowManifestFileId(path, number);
+  UPDRAFT_ASSIGN_OR_RETURN(lsm::ManifestState state,
+                           lsm::ReadManifest(*file_system, id, file->second));
+  if (state.identity != stub.identity) {
+    return absl::DataLossError(
+        fmt::format("{} is not the manifest that the fast directory names", id.path.native()));
+  }
+  state.is_spilled = true;
+  return state;
+}
+
+absl::Status Directory::MissingFileError(uint64_t number, std::string_view suffix) const {
+  return absl::DataLossError(fmt::format(
+      "{} is missing: it was deleted, the manifest is damaged, or the two directories are from "
+      "different times",
+      (path / base::NumberedName(number, suffix)).native()));
 }
 
 absl::StatusOr<std::optional<std::string>> Directory::ReadOwner(uint64_t file_bytes) const {

@@ -8,6 +8,7 @@
 
 #include "base/status.h"
 #include "engine/write_log.h"
+#include "lsm/manifest_format.h"
 
 namespace updraft::engine {
 
@@ -25,6 +26,7 @@ struct Inventory {
   Numbered tables;
   Numbered logs;
   Numbered heat_tables;
+  Numbered slow_manifests;
   // With other people's:
   size_t file_count = 0;
   uint64_t total_bytes = 0;
@@ -35,9 +37,20 @@ std::vector<LogFile> LogsOf(const Inventory& fast, const Inventory& slow);
 
 std::string NewDatabaseId();
 
+absl::Status NoDatabaseError(const std::filesystem::path& directory);
+
 // The directory of one tier.
 struct Directory {
   absl::StatusOr<Inventory> TakeInventory() const;
+
+  // Of the fast tier, which must have one. It may be only a stub.
+  absl::StatusOr<lsm::ManifestState> ReadManifest(const Inventory& files) const;
+  // Of the slow tier: the state that the stub stands for.
+  absl::StatusOr<lsm::ManifestState> FollowStub(const lsm::ManifestState& stub,
+                                                const Inventory& files) const;
+
+  // DataLoss, for a file that the manifest names.
+  absl::Status MissingFileError(uint64_t number, std::string_view suffix) const;
 
   // The id in the owner file, or nothing if a crash cut that short.
   absl::StatusOr<std::optional<std::string>> ReadOwner(uint64_t file_bytes) const;

@@ -109,12 +109,11 @@ absl::Status Engine::Recover() {
     return memtables_.IsFull(budget_.memtable_bytes()) ? FlushRecovered() : absl::OkStatus();
   };
   UPDRAFT_ASSIGN_OR_RETURN(const ReplayResult replayed,
-                           ReplayLogs({*storage_.store, storage_.logs, storage_.log_position,
-                                       storage_.next_tree, apply}));
+                           ReplayLogs({storage_.store->volumes(), storage_.logs,
+                                       storage_.log_position, storage_.next_tree, apply}));
   torn_log_bytes_ = std::max(replayed.torn_bytes, replayed.missing_writes);
   if (replayed.missing_writes > 0) {
-    logger_.Log(LogLevel::kError, "the log has lost its last {} writes since it was closed",
-                replayed.missing_writes);
+    logger_.Log(LogLevel::kError, "{}", DescribeMissingWrites(replayed.missing_writes));
   }
   UPDRAFT_RETURN_IF_ERROR(FlushRecovered());
   if (!read_only_) {

@@ -24,7 +24,7 @@ class Replayer {
 
  private:
   absl::Status ReplayFile(const LogFile& log) {
-    const lsm::Volume& volume = job_.store.volume(log.device);
+    const lsm::Volume& volume = job_.volumes[IndexOf(log.device)];
     const base::RecordFileId id = LogFileId(volume.directory, log.number);
     UPDRAFT_ASSIGN_OR_RETURN(base::RecordReader reader,
                              base::RecordReader::Open(*volume.file_system, id, log.bytes));
@@ -70,6 +70,10 @@ class Replayer {
 };
 
 }  // namespace
+
+std::string DescribeMissingWrites(uint64_t count) {
+  return fmt::format("the log has lost its last {} writes since it was closed", count);
+}
 
 absl::StatusOr<ReplayResult> ReplayLogs(const ReplayJob& job) { return Replayer(job).Run(); }
 

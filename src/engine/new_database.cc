@@ -63,10 +63,24 @@ absl::Status NewDatabase::Finish(lsm::ManifestState state) {
       base::RecordWriter::Create(*fast.file_system, LogFileId(fast.path, kFirstLog)));
   UPDRAFT_RETURN_IF_ERROR(log->Sync());
   UPDRAFT_RETURN_IF_ERROR(fast.file_system->SyncDirectory(fast.path));
-  UPDRAFT_RETURN_IF_ERROR(
-      lsm::Manifest::Write(fast.file_system, fast.path, std::move(state)).status());
+  lsm::Manifest::Site site = SiteOfManifest(state);
+  UPDRAFT_RETURN_IF_ERROR(lsm::Manifest::Write(std::move(site), std::move(state)).status());
   must_clear_ = false;
   return absl::OkStatus();
+}
+
+lsm::Manifest::Site NewDatabase::SiteOfManifest(const lsm::ManifestState& state) const {
+  lsm::Manifest::Site site;
+  for (size_t device = 0; device < directories_.size(); ++device) {
+    site.volumes[device] = {directories_[device].file_system, directories_[device].path};
+  }
+  base::SpaceBudget& space = *site.volumes[IndexOf(lsm::Device::kFast)].space;
+  if (has_slow_tier()) space.SetLimits({.total_bytes = fast_bytes_});
+  for (const auto& [number, table] : state.tables) {
+    if (table.facts.device != lsm::Device::kFast) continue;
+    space.Take(base::SpaceBudget::Use::kData, table.facts.file_bytes);
+  }
+  return site;
 }
 
 // The directories were empty and are locked, so whatever files of ours they hold were made here.
@@ -81,6 +95,9 @@ NewDatabase::~NewDatabase() {
     const Inventory files = directory.TakeInventory().value_or(Inventory());
     for (const auto& [number, bytes] : files.tables) {
       directory.Delete(base::NumberedName(number, kTableSuffix)).IgnoreError();
+    }
+    for (const auto& [number, bytes] : files.slow_manifests) {
+      directory.Delete(base::NumberedName(number, lsm::kSlowManifestSuffix)).IgnoreError();
     }
   }
 }

@@ -36,6 +36,7 @@ class NewDatabase {
 
   bool has_slow_tier() const { return directories_.size() > 1; }
   absl::Status CheckEmpty(std::string_view purpose) const;
+  lsm::Manifest::Site SiteOfManifest(const lsm::ManifestState& state) const;
 
   const uint64_t fast_bytes_;
   std::vector<Directory> directories_;  // By device.

@@ -29,22 +29,6 @@ uint64_t OpenTableLimit() {
   return std::clamp<uint64_t>(limit.rlim_cur / 2, 1, kMost);
 }
 
-absl::Status NoDatabaseError(const std::filesystem::path& directory) {
-  return absl::NotFoundError(fmt::format("there is no database in {}", directory.native()));
-}
-
-// A writer may replace the manifest between the listing and the reading.
-absl::StatusOr<lsm::ManifestState> ReadUnlocked(const Directory& fast) {
-  constexpr int kAttempts = 3;
-  absl::StatusOr<lsm::ManifestState> state;
-  for (int attempt = 0; attempt < kAttempts && !state.ok(); ++attempt) {
-    UPDRAFT_ASSIGN_OR_RETURN(const Inventory files, fast.TakeInventory());
-    if (!files.manifest_bytes) return NoDatabaseError(fast.path);
-    state = lsm::Manifest::Read(*fast.file_system, fast.path, *files.manifest_bytes);
-  }
-  return state;
-}
-
 class Opener {
  public:
   Opener(const Options& options, const tier::Sizing& sizing)
@@ -56,7 +40,6 @@ class Opener {
   absl::StatusOr<Storage> Open() {
     UPDRAFT_RETURN_IF_ERROR(LockDirectories());
     UPDRAFT_RETURN_IF_ERROR(ReadState());
-    UPDRAFT_RETURN_IF_ERROR(CheckTierCount());
     storage_.next_tree = state_.next_tree;
     UPDRAFT_ASSIGN_OR_RETURN(std::vector<FamilyEntry> families,
                              ReconcileFamilies(options_, state_));
@@ -159,8 +142,11 @@ class Opener {
       state_.identity = {NewDatabaseId(), slow_.path.native()};
       return absl::OkStatus();
     }
-    UPDRAFT_ASSIGN_OR_RETURN(
-        state_, lsm::Manifest::Read(*fast_.file_system, fast_.path, *fast_files_.manifest_bytes));
+    UPDRAFT_ASSIGN_OR_RETURN(state_, fast_.ReadManifest(fast_files_));
+    UPDRAFT_RETURN_IF_ERROR(CheckTierCount());
+    if (!state_.is_spilled) return absl::OkStatus();
+    UPDRAFT_RETURN_IF_ERROR(CheckSlowOwner());
+    UPDRAFT_ASSIGN_OR_RETURN(state_, slow_.FollowStub(state_, slow_files_));
     return absl::OkStatus();
   }
 
@@ -194,17 +180,12 @@ class Opener {
   }
 
   absl::Status CheckFilesExist(Device device) const {
-    const auto missing = [](const Directory& directory, uint64_t number, std::string_view suffix) {
-      return absl::DataLossError(fmt::format(
-          "{} is missing: it was deleted, the manifest is damaged, or the two directories are from "
-          "different times",
-          (directory.path / base::NumberedName(number, suffix)).native()));
-    };
     const bool is_fast = device == Device::kFast;
+    const Directory& directory = is_fast ? fast_ : slow_;
     for (const auto& [number, table] : state_.tables) {
       if (table.facts.device == device &&
           !(is_fast ? fast_files_ : slow_files_).tables.contains(number)) {
-        return missing(is_fast ? fast_ : slow_, number, kTableSuffix);
+        return directory.MissingFileError(number, kTableSuffix);
       }
     }
     const uint64_t log = state_.log_position.first_needed_log;
@@ -212,8 +193,7 @@ class Opener {
       return absl::OkStatus();
     }
     const bool belongs_fast = log != state_.last_slow_log;
-    return is_fast == belongs_fast ? missing(is_fast ? fast_ : slow_, log, kLogSuffix)
-                                   : absl::OkStatus();
+    return is_fast == belongs_fast ? directory.MissingFileError(log, kLogSuffix) : absl::OkStatus();
   }
 
   absl::Status CheckUnlistedTablesAreOrphans() const {
@@ -222,6 +202,7 @@ class Opener {
       return absl::DataLossError(fmt::format("{} is cut short: it ends before any table was made",
                                              (fast_.path / lsm::kManifestName).native()));
     }
+    UPDRAFT_RETURN_IF_ERROR(CheckSlowManifests());
     // The manifest reserves the number of a slow table or log before the file is created.
     UPDRAFT_RETURN_IF_ERROR(
         CheckReserved(slow_files_.tables, state_.next_table_number, kTableSuffix));
@@ -231,9 +212,24 @@ class Opener {
   absl::Status CheckReserved(const Inventory::Numbered& files, uint64_t first_unreserved,
                              std::string_view suffix) const {
     const auto file = files.lower_bound(first_unreserved);
-    if (file == files.end()) return absl::OkStatus();
+    return file == files.end() ? absl::OkStatus() : OldCopyError(file->first, suffix);
+  }
+
+  // A crash can leave one that no stub has named, but that has no edits.
+  absl::Status CheckSlowManifests() const {
+    for (const auto& [number, bytes] : slow_files_.slow_manifests) {
+      if (number <= state_.last_slow_manifest) continue;
+      UPDRAFT_ASSIGN_OR_RETURN(
+          const bool was_used,
+          lsm::HasEdits(*slow_.file_system, lsm::SlowManifestFileId(slow_.path, number), bytes));
+      if (was_used) return OldCopyError(number, lsm::kSlowManifestSuffix);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status OldCopyError(uint64_t slow_number, std::string_view suffix) const {
     return Refusal("{} is newer than the manifest in {}: is that an old copy of fast_dir?",
-                   (slow_.path / base::NumberedName(file->first, suffix)).native(),
+                   (slow_.path / base::NumberedName(slow_number, suffix)).native(),
                    fast_.path.native());
   }
 
@@ -241,7 +237,8 @@ class Opener {
   absl::Status CheckLogs() const {
     if (options_.read_only) return absl::OkStatus();
     const auto skip = [](const LogRecord& /*record*/) { return absl::OkStatus(); };
-    return ReplayLogs({*NewStore(), storage_.logs, state_.log_position, storage_.next_tree, skip})
+    return ReplayLogs(
+               {PlainVolumes(), storage_.logs, state_.log_position, storage_.next_tree, skip})
         .status();
   }
 
@@ -280,25 +277,35 @@ class Opener {
   }
 
   absl::Status WriteManifest() {
-    UPDRAFT_ASSIGN_OR_RETURN(storage_.manifest,
-                             lsm::Manifest::Write(fast_.file_system, fast_.path, state_, space_));
+    lsm::Manifest::Site site{PlainVolumes()};
+    for (const auto& [number, bytes] : slow_files_.slow_manifests) {
+      site.slow_files.insert(number);
+    }
+    UPDRAFT_ASSIGN_OR_RETURN(storage_.manifest, lsm::Manifest::Write(std::move(site), state_));
     return absl::OkStatus();
   }
 
-  lsm::Volume VolumeOf(Device device, const Directory& directory, std::string_view probe) const {
-    const bool direct = options_.direct_io && directory.SupportsDirectIo(probe);
-    return {directory.file_system, directory.path, direct ? IoMode::kDirect : IoMode::kBuffered,
-            sizing_.io_bytes[IndexOf(device)]};
+  // Enough for record files.
+  lsm::Volumes PlainVolumes() const {
+    lsm::Volumes volumes = {
+        {{.file_system = fast_.file_system, .directory = fast_.path, .space = space_}}};
+    if (sizing_.tiered) volumes[IndexOf(Device::kSlow)] = {slow_.file_system, slow_.path};
+    return volumes;
+  }
+
+  void FitForTables(Device device, const Directory& directory, std::string_view probe,
+                    lsm::Volumes& volumes) const {
+    lsm::Volume& volume = volumes[IndexOf(device)];
+    if (options_.direct_io && directory.SupportsDirectIo(probe)) volume.mode = IoMode::kDirect;
+    volume.io_bytes = sizing_.io_bytes[IndexOf(device)];
   }
 
   std::shared_ptr<lsm::TableStore> NewStore() const {
-    lsm::TableStore::Config config{.suffix = std::string(kTableSuffix),
+    lsm::TableStore::Config config{.volumes = PlainVolumes(),
+                                   .suffix = std::string(kTableSuffix),
                                    .next_number = state_.next_table_number};
-    config.volumes[IndexOf(Device::kFast)] = VolumeOf(Device::kFast, fast_, lsm::kManifestName);
-    config.volumes[IndexOf(Device::kFast)].space = space_;
-    if (sizing_.tiered) {
-      config.volumes[IndexOf(Device::kSlow)] = VolumeOf(Device::kSlow, slow_, kOwnerName);
-    }
+    FitForTables(Device::kFast, fast_, lsm::kManifestName, config.volumes);
+    if (sizing_.tiered) FitForTables(Device::kSlow, slow_, kOwnerName, config.volumes);
     // An orphan's deletion may fail or be undone by a power loss, so its number is not used again.
     if (!fast_files_.tables.empty()) {
       config.next_number = std::max(config.next_number, fast_files_.tables.rbegin()->first + 1);
@@ -354,23 +361,3 @@ absl::StatusOr<Storage> OpenStorage(const Options& options, const tier::Sizing& 
 }
 
 }  // namespace updraft::engine
-
-absl::StatusOr<updraft::Options> updraft::ReadStoredOptions(
-    const std::filesystem::path& fast_dir, std::shared_ptr<FileSystem> fast_file_system) {
-  Options options{.fast_dir = fast_dir, .fast_file_system = fast_file_system};
-  if (fast_file_system == nullptr) fast_file_system = DefaultFileSystem();
-  UPDRAFT_ASSIGN_OR_RETURN(const lsm::ManifestState state,
-                           engine::ReadUnlocked({std::move(fast_file_system), fast_dir}));
-  options.slow_dir = state.identity.slow_directory;
-  options.fast_bytes = state.identity.fast_bytes;
-  UPDRAFT_ASSIGN_OR_RETURN(const auto families, engine::StoredFamilies(state));
-  for (const engine::FamilyEntry& family : families) {
-    if (family.name == kDefaultFamilyName) {
-      options.merge_operator = family.options.merge_operator;
-      options.placement = family.options.placement;
-    } else {
-      options.families[family.name] = family.options;
-    }
-  }
-  return options;
-}

@@ -1,57 +1,75 @@
 #include "lsm/manifest.h"
 
-#include <fmt/core.h>
+#include <algorithm>
+#include <string_view>
+
+#include "base/status.h"
 
 namespace updraft::lsm {
 namespace {
 
-constexpr std::string_view kManifestMagic = "UPDRFMAN";
 // A file takes edits of half the size of its state, and this much more if the budget is large.
 constexpr uint64_t kExtraEditBytes = uint64_t{32} << 10;
 constexpr uint64_t kExtraEditFractionOfBudget = 256;
+// Even where there is room, it leaves the rest of the budget to data.
+constexpr uint64_t kMostManifestFraction = 3;
 constexpr uint64_t kNumbersPerReservation = 16;
+
+// For a file of that size after one more edit. The one that replaces it is no larger, and both
+// exist for a moment.
+uint64_t RoomNeeded(uint64_t file_bytes, uint64_t edit_bytes) {
+  return 2 * (file_bytes + edit_bytes + 2 * base::kRecordHeaderBytes);
+}
+
+size_t CountEntries(const ManifestState& state) {
+  size_t entries = state.tables.size();
+  for (const auto& [id, tree] : state.trees) {
+    entries += tree.deletions.size();
+  }
+  return entries;
+}
+
+ManifestEdit StubOf(const ManifestState& state, const ManifestEdit& edit) {
+  ManifestState summary{.identity = state.identity, .last_slow_manifest = state.last_slow_manifest};
+  for (const auto& [id, tree] : state.trees) {
+    summary.trees[id].description = tree.description;
+  }
+  const bool fits_summary = ApplyPayload(edit.payload(), summary);
+  UPDRAFT_CHECK(fits_summary);
+  return std::move(ManifestEdit::OfWhole(summary).MarkAsStub());
+}
+
+absl::Status AppendAndSync(base::RecordWriter& writer, std::string_view payload) {
+  UPDRAFT_RETURN_IF_ERROR(writer.Append(payload));
+  return writer.Sync();
+}
+
+absl::StatusOr<std::unique_ptr<base::RecordWriter>> WriteAfresh(FileSystem& file_system,
+                                                                const base::RecordFileId& id,
+                                                                const ManifestEdit& first) {
+  const absl::Status deleted = file_system.DeleteFile(id.path);
+  if (!absl::IsNotFound(deleted)) UPDRAFT_RETURN_IF_ERROR(deleted);
+  UPDRAFT_ASSIGN_OR_RETURN(auto writer, base::RecordWriter::Create(file_system, id));
+  UPDRAFT_RETURN_IF_ERROR(AppendAndSync(*writer, first.payload()));
+  return writer;
+}
+
+absl::StatusOr<std::unique_ptr<base::RecordWriter>> WriteUnfinished(const Volume& fast,
+                                                                    const ManifestEdit& first) {
+  return WriteAfresh(*fast.file_system, ManifestFileId(fast.directory, kUnfinishedManifestName),
+                     first);
+}
 
 }  // namespace
 
-base::RecordFileId ManifestFileId(const std::filesystem::path& directory) {
-  return {directory / kManifestName, kManifestMagic};
-}
-
-absl::StatusOr<ManifestState> Manifest::Read(FileSystem& file_system,
-                                             const std::filesystem::path& directory,
-                                             uint64_t file_bytes) {
-  const base::RecordFileId id = ManifestFileId(directory);
-  UPDRAFT_ASSIGN_OR_RETURN(base::RecordReader reader,
-                           base::RecordReader::Open(file_system, id, file_bytes));
-  ManifestState state;
-  while (true) {
-    UPDRAFT_ASSIGN_OR_RETURN(const std::optional<std::string_view> payload, reader.Next());
-    if (!payload) break;
-    if (!ApplyPayload(*payload, state)) {
-      return absl::DataLossError(fmt::format("{} holds a malformed edit", id.path.native()));
-    }
+absl::StatusOr<std::unique_ptr<Manifest>> Manifest::Write(Site site, ManifestState state) {
+  if (!site.slow_files.empty()) {
+    state.last_slow_manifest = std::max(state.last_slow_manifest, *site.slow_files.rbegin());
   }
-  // The first record was synced before the file got its name, so it cannot be torn.
-  if (state.identity.database_id.empty()) {
-    return absl::DataLossError(
-        fmt::format("{} is damaged, or is not an Updraft manifest", id.path.native()));
-  }
-  return state;
-}
-
-Manifest::Manifest(std::shared_ptr<FileSystem> file_system, std::filesystem::path directory,
-                   ManifestState state, std::shared_ptr<base::SpaceBudget> space)
-    : file_system_(std::move(file_system)),
-      directory_(std::move(directory)),
-      space_(space != nullptr ? std::move(space) : std::make_shared<base::SpaceBudget>()),
-      state_(std::move(state)) {}
-
-absl::StatusOr<std::unique_ptr<Manifest>> Manifest::Write(
-    std::shared_ptr<FileSystem> file_system, std::filesystem::path directory, ManifestState state,
-    std::shared_ptr<base::SpaceBudget> space) {
-  std::unique_ptr<Manifest> manifest(new Manifest(std::move(file_system), std::move(directory),
-                                                  std::move(state), std::move(space)));
-  UPDRAFT_RETURN_IF_ERROR(manifest->StartFile());
+  std::unique_ptr<Manifest> manifest(new Manifest(std::move(site), std::move(state)));
+  UPDRAFT_RETURN_IF_ERROR(manifest->state_.is_spilled
+                              ? manifest->StartSlowFile(ManifestEdit::OfWhole(manifest->state_), {})
+                              : manifest->StartFile(/*edit_bytes=*/0));
   return manifest;
 }
 
@@ -62,7 +80,7 @@ absl::Status Manifest::Record(const ManifestEdit& edit) {
 
 absl::Status Manifest::Settle() {
   const std::lock_guard lock(mutex_);
-  return is_in_doubt_ ? StartFile() : absl::OkStatus();
+  return is_in_doubt_ ? StartFile(/*edit_bytes=*/0) : absl::OkStatus();
 }
 
 ManifestState Manifest::Header() const {
@@ -78,14 +96,18 @@ absl::Status Manifest::Reserve(uint64_t table_number) {
 }
 
 absl::Status Manifest::RecordLocked(const ManifestEdit& edit) {
-  if (is_in_doubt_ || writer_->file_bytes() >= rollover_bytes_) {
-    UPDRAFT_RETURN_IF_ERROR(StartFile());
+  const uint64_t edit_bytes = edit.payload().size();
+  if (IsFreshFileDue(edit_bytes) ||
+      (!state_.is_spilled && !SetRoomAside(rollover_bytes_, edit_bytes))) {
+    UPDRAFT_RETURN_IF_ERROR(StartFile(edit_bytes));
   }
-  SetRoomAside(edit.payload().size());
   for (const std::shared_ptr<TableFile>& file : edit.new_files()) {
     file->set_obsolete(false);
   }
-  if (absl::Status status = Append(edit.payload()); !status.ok()) {
+  absl::Status status = state_.is_spilled && edit.changes_settings()
+                            ? StartSlowFile(ManifestEdit::OfWhole(state_), edit)
+                            : AppendAndSync(*writer_, edit.payload());
+  if (!status.ok()) {
     is_in_doubt_ = true;
     doubtful_files_ = edit.new_files();
     return status;
@@ -100,39 +122,105 @@ absl::Status Manifest::RecordLocked(const ManifestEdit& edit) {
 // write. The loss of any other edit also shows in a missing file, so only these need the sync.
 void Manifest::Confirm(const ManifestEdit& edit) {
   absl::Status status = writer_->Append(std::string_view());
-  if (status.ok() && edit.creates_or_drops_tree()) status = writer_->Sync();
+  if (status.ok() && edit.changes_settings()) status = writer_->Sync();
   is_in_doubt_ = !status.ok();
 }
 
-// The file that replaces this one is no larger than it, and both exist for a moment.
-void Manifest::SetRoomAside(uint64_t edit_bytes) {
-  const uint64_t record_bytes = edit_bytes + 2 * base::kRecordHeaderBytes;
-  space_->SetManifestBytes(2 * (std::max(writer_->file_bytes(), rollover_bytes_) + record_bytes));
+bool Manifest::IsFreshFileDue(uint64_t edit_bytes) const {
+  if (is_in_doubt_ || writer_->file_bytes() >= rollover_bytes_) return true;
+  if (!state_.is_spilled) return false;
+  // Edits that take much away are small, so the file's size does not show that the state would fit.
+  return 2 * CountEntries(state_) < entries_at_start_ ||
+         HasRoomToReturn(writer_->file_bytes(), edit_bytes);
 }
 
-absl::Status Manifest::Append(std::string_view payload) {
-  UPDRAFT_RETURN_IF_ERROR(writer_->Append(payload));
-  return writer_->Sync();
+uint64_t Manifest::RolloverBytes(uint64_t state_bytes) const {
+  const uint64_t file_bytes = base::kFileHeaderBytes + base::kRecordHeaderBytes + state_bytes;
+  return file_bytes * 3 / 2 +
+         std::min(kExtraEditBytes, fast().space->limit_bytes() / kExtraEditFractionOfBudget);
 }
 
-absl::Status Manifest::StartFile() {
+// It asks for twice what it needs, so that it does not go to and fro.
+bool Manifest::HasRoomToReturn(uint64_t state_bytes, uint64_t edit_bytes) const {
+  const base::SpaceBudget& space = *fast().space;
+  const uint64_t room_bytes = std::min(space.RoomFor(base::SpaceBudget::Use::kHints),
+                                       space.limit_bytes() / kMostManifestFraction);
+  return 2 * RoomNeeded(RolloverBytes(state_bytes), edit_bytes) <= room_bytes;
+}
+
+bool Manifest::SetRoomAside(uint64_t file_bytes, uint64_t edit_bytes) {
+  base::SpaceBudget& space = *fast().space;
+  const uint64_t bytes = RoomNeeded(file_bytes, edit_bytes);
+  if (!state_.identity.slow_claimed) {
+    space.SetManifestBytes(bytes);
+    return true;
+  }
+  return bytes <= space.limit_bytes() / kMostManifestFraction && space.TrySetManifestBytes(bytes);
+}
+
+absl::Status Manifest::StartFile(uint64_t edit_bytes) {
+  ManifestEdit whole = ManifestEdit::OfWhole(state_);
+  const uint64_t state_bytes = whole.payload().size();
+  // A fast file needs its room until it is gone.
+  const uint64_t old_bytes = writer_ == nullptr || state_.is_spilled ? 0 : writer_->file_bytes();
+  const bool fits = (!state_.is_spilled || HasRoomToReturn(state_bytes, edit_bytes)) &&
+                    SetRoomAside(std::max(old_bytes, RolloverBytes(state_bytes)), edit_bytes);
+  return fits ? StartFastFile(whole) : StartSlowFile(std::move(whole), {});
+}
+
+absl::Status Manifest::StartFastFile(const ManifestEdit& whole) {
   is_in_doubt_ = true;
-  const std::filesystem::path unfinished = directory_ / kUnfinishedManifestName;
-  const absl::Status deleted = file_system_->DeleteFile(unfinished);
-  if (!absl::IsNotFound(deleted)) UPDRAFT_RETURN_IF_ERROR(deleted);
-  UPDRAFT_ASSIGN_OR_RETURN(writer_,
-                           base::RecordWriter::Create(*file_system_, {unfinished, kManifestMagic}));
-  UPDRAFT_RETURN_IF_ERROR(Append(ManifestEdit::OfWhole(state_).payload()));
-  rollover_bytes_ = writer_->file_bytes() * 3 / 2 +
-                    std::min(kExtraEditBytes, space_->limit_bytes() / kExtraEditFractionOfBudget);
-  UPDRAFT_RETURN_IF_ERROR(file_system_->Rename(unfinished, directory_ / kManifestName));
-  UPDRAFT_RETURN_IF_ERROR(file_system_->SyncDirectory(directory_));
-  SetRoomAside(0);
+  UPDRAFT_ASSIGN_OR_RETURN(auto writer, WriteUnfinished(fast(), whole));
+  UPDRAFT_RETURN_IF_ERROR(RenameIntoPlace());
+  NoteFreshFile(std::move(writer), /*is_spilled=*/false);
+  return absl::OkStatus();
+}
+
+absl::Status Manifest::StartSlowFile(ManifestEdit whole, const ManifestEdit& edit) {
+  is_in_doubt_ = true;
+  const uint64_t number = ++state_.last_slow_manifest;
+  const ManifestEdit stub = StubOf(state_, edit);
+  UPDRAFT_ASSIGN_OR_RETURN(const auto stub_writer, WriteUnfinished(fast(), stub));
+
+  const base::RecordFileId id = SlowManifestFileId(slow().directory, number);
+  auto writer = WriteAfresh(*slow().file_system, id, whole.SetLastSlowManifest(number).Add(edit));
+  const absl::Status written =
+      writer.ok() ? slow().file_system->SyncDirectory(slow().directory) : writer.status();
+  if (!written.ok()) {
+    slow().file_system->DeleteFile(id.path).IgnoreError();
+    return written;
+  }
+  site_.slow_files.insert(number);
+  UPDRAFT_RETURN_IF_ERROR(RenameIntoPlace());
+  // The next stub may describe one more tree.
+  constexpr uint64_t kDescriptionBytes = 1024;
+  fast().space->SetManifestBytes(RoomNeeded(stub_writer->file_bytes(), kDescriptionBytes));
+  NoteFreshFile(*std::move(writer), /*is_spilled=*/true);
+  return absl::OkStatus();
+}
+
+absl::Status Manifest::RenameIntoPlace() {
+  UPDRAFT_RETURN_IF_ERROR(fast().file_system->Rename(fast().directory / kUnfinishedManifestName,
+                                                     fast().directory / kManifestName));
+  return fast().file_system->SyncDirectory(fast().directory);
+}
+
+void Manifest::NoteFreshFile(std::unique_ptr<base::RecordWriter> writer, bool is_spilled) {
+  writer_ = std::move(writer);
+  rollover_bytes_ =
+      RolloverBytes(writer_->file_bytes() - base::kFileHeaderBytes - base::kRecordHeaderBytes);
+  entries_at_start_ = CountEntries(state_);
+  state_.is_spilled = is_spilled;
   is_in_doubt_ = false;
   for (const std::shared_ptr<TableFile>& file : std::exchange(doubtful_files_, {})) {
     file->set_obsolete(true);
   }
-  return absl::OkStatus();
+  std::erase_if(site_.slow_files, [&](uint64_t number) {
+    if (is_spilled && number == state_.last_slow_manifest) return false;
+    const absl::Status deleted =
+        slow().file_system->DeleteFile(SlowManifestFileId(slow().directory, number).path);
+    return deleted.ok() || absl::IsNotFound(deleted);
+  });
 }
 
 }  // namespace updraft::lsm

@@ -22,6 +22,8 @@ enum Tag : uint64_t {
   kRetireDeletion = 10,
   kWriteTime = 11,
   kSlowLog = 12,
+  kSlowManifest = 13,
+  kStub = 14,
 };
 
 // So that no sum of sizes can overflow.
@@ -119,6 +121,12 @@ bool ApplyField(base::Decoder& decoder, ManifestState& state) {
     case kSlowLog:
       state.last_slow_log = std::max(state.last_slow_log, decoder.Varint());
       return true;
+    case kSlowManifest:
+      state.last_slow_manifest = std::max(state.last_slow_manifest, decoder.Varint());
+      return state.last_slow_manifest <= kMaxSequence;
+    case kStub:
+      state.is_spilled = true;
+      return state.identity.slow_claimed && !state.identity.slow_directory.empty();
     default:
       decoder.Fail();
       return false;
@@ -146,6 +154,7 @@ ManifestEdit ManifestEdit::OfWhole(const ManifestState& state) {
   edit.SetIdentity(state.identity).SetLogPosition(state.log_position);
   edit.SetNextNumber(state.next_table_number).AddWriteTimes(state.write_times);
   edit.SetLastSlowLog(state.last_slow_log).AddNumbers({kNextTree, state.next_tree});
+  if (state.last_slow_manifest > 0) edit.SetLastSlowManifest(state.last_slow_manifest);
   for (const auto& [tree, entry] : state.trees) {
     edit.DescribeTree(tree, entry.description);
     for (const auto& [sequence, range] : entry.deletions) {
@@ -159,6 +168,7 @@ ManifestEdit ManifestEdit::OfWhole(const ManifestState& state) {
 }
 
 ManifestEdit& ManifestEdit::SetIdentity(const Identity& identity) {
+  changes_settings_ = true;
   AddNumbers({kIdentity});
   base::AppendString(payload_, identity.database_id);
   base::AppendString(payload_, identity.slow_directory);
@@ -182,6 +192,21 @@ ManifestEdit& ManifestEdit::SetLastSlowLog(uint64_t number) {
   return *this;
 }
 
+ManifestEdit& ManifestEdit::SetLastSlowManifest(uint64_t number) {
+  AddNumbers({kSlowManifest, number});
+  return *this;
+}
+
+ManifestEdit& ManifestEdit::MarkAsStub() {
+  AddNumbers({kStub});
+  return *this;
+}
+
+ManifestEdit& ManifestEdit::Add(const ManifestEdit& later) {
+  payload_.append(later.payload());
+  return *this;
+}
+
 ManifestEdit& ManifestEdit::AddWriteTimes(const WriteTimes& times) {
   for (const WriteTimes::Mark& mark : times.marks()) {
     AddNumbers({kWriteTime, mark.sequence, mark.millis});
@@ -190,14 +215,14 @@ ManifestEdit& ManifestEdit::AddWriteTimes(const WriteTimes& times) {
 }
 
 ManifestEdit& ManifestEdit::DescribeTree(TreeId tree, std::string_view description) {
-  creates_or_drops_tree_ = true;
+  changes_settings_ = true;
   AddNumbers({kDescribeTree, tree});
   base::AppendString(payload_, description);
   return *this;
 }
 
 ManifestEdit& ManifestEdit::DropTree(TreeId tree) {
-  creates_or_drops_tree_ = true;
+  changes_settings_ = true;
   AddNumbers({kDropTree, tree});
   return *this;
 }

@@ -15,6 +15,8 @@
 //  10 retire deletion | tree | sequence |
 //  11 write time      | sequence | milliseconds since 1970 |
 //  12 slow log        | no log on the slow tier has a higher number |
+//  13 slow manifest   | no manifest on the slow tier that was ever used has a higher number |
+//  14 stub            | (nothing) |                     the state is in that slow manifest
 //
 // Numbers are varints.
 
@@ -30,6 +32,8 @@
 namespace updraft::lsm {
 
 struct Identity {
+  bool operator==(const Identity&) const = default;
+
   std::string database_id;
   std::string slow_directory;  // As last opened. Empty with one tier.
   uint64_t fast_bytes = 0;
@@ -66,6 +70,8 @@ struct ManifestState {
   uint64_t next_table_number = 1;
   TreeId next_tree = 0;
   uint64_t last_slow_log = 0;
+  uint64_t last_slow_manifest = 0;
+  bool is_spilled = false;  // To that one.
   std::map<TreeId, TreeEntry> trees;
   std::map<uint64_t, TableEntry> tables;  // By number.
 };
@@ -79,6 +85,9 @@ class ManifestEdit {
   ManifestEdit& SetLogPosition(const LogPosition& position);
   ManifestEdit& SetNextNumber(uint64_t next_table_number);
   ManifestEdit& SetLastSlowLog(uint64_t number);
+  ManifestEdit& SetLastSlowManifest(uint64_t number);
+  ManifestEdit& MarkAsStub();
+  ManifestEdit& Add(const ManifestEdit& later);
   ManifestEdit& AddWriteTimes(const WriteTimes& times);
   ManifestEdit& DescribeTree(TreeId tree, std::string_view description);
   ManifestEdit& DropTree(TreeId tree);
@@ -86,7 +95,8 @@ class ManifestEdit {
   ManifestEdit& ChangeTree(TreeId tree, const Edit& edit);
 
   std::string_view payload() const { return payload_; }
-  bool creates_or_drops_tree() const { return creates_or_drops_tree_; }
+  // The identity, or which trees there are. Such an edit changes nothing else.
+  bool changes_settings() const { return changes_settings_; }
   // Those that it adds, and that no version has taken yet.
   const std::vector<std::shared_ptr<TableFile>>& new_files() const { return new_files_; }
 
@@ -96,7 +106,7 @@ class ManifestEdit {
   void AddDeletion(TreeId tree, Sequence sequence, const KeyRange& range);
 
   base::PagedString payload_;
-  bool creates_or_drops_tree_ = false;
+  bool changes_settings_ = false;
   std::vector<std::shared_ptr<TableFile>> new_files_;
 };
 

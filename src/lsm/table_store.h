@@ -30,11 +30,14 @@ struct Volume {
   std::shared_ptr<base::SpaceBudget> space = std::make_shared<base::SpaceBudget>();
 };
 
+// By device. With one tier, the slow one has no file system.
+using Volumes = std::array<Volume, kDeviceCount>;
+
 // The table files that share one suffix and one series of numbers. Thread-safe.
 class TableStore {
  public:
   struct Config {
-    std::array<Volume, kDeviceCount> volumes;
+    Volumes volumes;
     std::string suffix;
     bool durable = true;  // Whether new tables are synced.
     uint64_t next_number = 1;
@@ -79,6 +82,7 @@ class TableStore {
   // opened or deleted by name.
   void Close();
 
+  const Volumes& volumes() const { return config_.volumes; }
   const Volume& volume(Device device) const { return config_.volumes[IndexOf(device)]; }
   base::SpaceBudget& fast_space() const { return *volume(Device::kFast).space; }
   base::Counter& spills() { return spills_; }

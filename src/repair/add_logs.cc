@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "engine/batch_format.h"
+#include "engine/log_replay.h"
 #include "repair/remains.h"
 
 namespace updraft::repair {
@@ -35,8 +36,8 @@ class LogSalvager {
       losses_.LoseAnything(fmt::format("log number {} is missing", position_.first_needed_log));
     }
     if (position_.last_sequence < position_.closed_sequence) {
-      losses_.LoseAnything(fmt::format("the log has lost its last {} writes since it was closed",
-                                       position_.closed_sequence - position_.last_sequence));
+      losses_.LoseAnything(
+          engine::DescribeMissingWrites(position_.closed_sequence - position_.last_sequence));
     }
     remains_.last_sequence = std::max(remains_.last_sequence, position_.last_sequence);
   }

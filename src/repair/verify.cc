@@ -33,7 +33,7 @@ class Verifier {
     if (storage_.store->can_spill()) {
       UPDRAFT_ASSIGN_OR_RETURN(files_[1], DirectoryOf(lsm::Device::kSlow).TakeInventory());
     }
-    CheckManifestEnd();
+    CheckManifestEnds();
     CheckLogs();
     for (const engine::StoredFamily& family : storage_.families) {
       CheckFamily(family);
@@ -55,12 +55,18 @@ class Verifier {
   }
 
   // Opening has read the rest.
-  void CheckManifestEnd() {
+  void CheckManifestEnds() {
     const engine::Directory fast = DirectoryOf(lsm::Device::kFast);
-    const base::RecordFileId id = lsm::ManifestFileId(fast.path);
-    const absl::StatusOr<uint64_t> skipped =
-        base::RecordReader::Salvage(*fast.file_system, id, files_[0].manifest_bytes.value_or(0),
-                                    [](std::string_view /*payload*/) {});
+    const engine::Directory slow = DirectoryOf(lsm::Device::kSlow);
+    CheckEnd(fast, lsm::ManifestFileId(fast.path), files_[0].manifest_bytes.value_or(0));
+    for (const auto& [number, bytes] : files_[1].slow_manifests) {
+      CheckEnd(slow, lsm::SlowManifestFileId(slow.path, number), bytes);
+    }
+  }
+
+  void CheckEnd(const engine::Directory& directory, const base::RecordFileId& id, uint64_t bytes) {
+    const absl::StatusOr<uint64_t> skipped = base::RecordReader::Salvage(
+        *directory.file_system, id, bytes, [](std::string_view /*payload*/) {});
     Note(skipped.status());
     if (skipped.value_or(0) == 0) return;
     AddMessage(report_.notes, fmt::format("{} bytes at the end of {} are torn, as after a crash",
@@ -69,13 +75,11 @@ class Verifier {
 
   void CheckLogs() {
     const absl::StatusOr<engine::ReplayResult> replayed = engine::ReplayLogs(
-        {*storage_.store, storage_.logs, storage_.log_position, storage_.next_tree,
+        {storage_.store->volumes(), storage_.logs, storage_.log_position, storage_.next_tree,
          [](const engine::LogRecord& /*record*/) { return absl::OkStatus(); }});
     if (!replayed.ok()) return Note(replayed.status());
     if (replayed->missing_writes > 0) {
-      AddMessage(report_.problems,
-                 fmt::format("the log has lost its last {} writes since it was closed",
-                             replayed->missing_writes));
+      AddMessage(report_.problems, engine::DescribeMissingWrites(replayed->missing_writes));
     } else if (replayed->torn_bytes > 0) {
       AddMessage(report_.notes,
                  fmt::format("{} bytes at the end of the log are torn, as after a crash",

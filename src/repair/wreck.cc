@@ -43,11 +43,12 @@ absl::Status Survey(size_t device, Wreck& wreck, LossLog& losses) {
 }
 
 absl::Status ReadManifest(Wreck& wreck, LossLog& losses) {
-  const engine::Directory& fast = wreck.directories[kFastIndex];
-  const std::optional<uint64_t> bytes = wreck.files[kFastIndex].manifest_bytes;
-  if (!bytes) return absl::OkStatus();
+  if (!wreck.files[kFastIndex].manifest_bytes) return absl::OkStatus();
   absl::StatusOr<lsm::ManifestState> state =
-      lsm::Manifest::Read(*fast.file_system, fast.path, *bytes);
+      wreck.directories[kFastIndex].ReadManifest(wreck.files[kFastIndex]);
+  if (state.ok() && state->is_spilled) {
+    state = wreck.directories[kSlowIndex].FollowStub(*state, wreck.files[kSlowIndex]);
+  }
   if (state.ok()) {
     wreck.manifest = *std::move(state);
     return absl::OkStatus();
@@ -144,13 +145,18 @@ absl::StatusOr<FoundTable> Wreck::Identify(lsm::TableFacts facts) const {
 }
 
 void Wreck::SalvageManifest(lsm::ManifestState& state, LossLog& losses) const {
-  const engine::Directory& fast = directories[kFastIndex];
-  const std::optional<uint64_t> bytes = files[kFastIndex].manifest_bytes;
-  if (!bytes) return;
-  const auto apply = [&state](std::string_view payload) { lsm::ApplyWhatFits(payload, state); };
-  losses.Tolerates(
-      base::RecordReader::Salvage(*fast.file_system, lsm::ManifestFileId(fast.path), *bytes, apply)
-          .status());
+  const auto salvage = [&](size_t device, const base::RecordFileId& id, uint64_t bytes) {
+    const auto apply = [&state](std::string_view payload) { lsm::ApplyWhatFits(payload, state); };
+    losses.Tolerates(
+        base::RecordReader::Salvage(*directories[device].file_system, id, bytes, apply).status());
+  };
+  // Oldest first. A fast one is either newer than all of these, or a stub.
+  for (const auto& [number, bytes] : files[kSlowIndex].slow_manifests) {
+    salvage(kSlowIndex, lsm::SlowManifestFileId(directories[kSlowIndex].path, number), bytes);
+  }
+  if (const std::optional<uint64_t> bytes = files[kFastIndex].manifest_bytes) {
+    salvage(kFastIndex, lsm::ManifestFileId(directories[kFastIndex].path), *bytes);
+  }
 }
 
 absl::StatusOr<Wreck> Wreck::Open(const Options& options, uint64_t memory_bytes, LossLog& losses) {
@@ -161,13 +167,13 @@ absl::StatusOr<Wreck> Wreck::Open(const Options& options, uint64_t memory_bytes,
   wreck.directories = {{{or_default(options.fast_file_system), options.fast_dir},
                         {or_default(options.slow_file_system), options.slow_dir}}};
   UPDRAFT_RETURN_IF_ERROR(Survey(kFastIndex, wreck, losses));
-  UPDRAFT_RETURN_IF_ERROR(ReadManifest(wreck, losses));
   lsm::ManifestState salvaged;
   wreck.SalvageManifest(salvaged, losses);
   if (options.slow_dir.empty())
     wreck.directories[kSlowIndex].path = salvaged.identity.slow_directory;
   UPDRAFT_RETURN_IF_ERROR(Survey(kSlowIndex, wreck, losses));
   UPDRAFT_RETURN_IF_ERROR(CheckOwner(wreck, salvaged.identity, losses));
+  UPDRAFT_RETURN_IF_ERROR(ReadManifest(wreck, losses));
   wreck.store = NewReadingStore(wreck, memory_bytes);
 
   const engine::Inventory& fast = wreck.files[kFastIndex];

@@ -30,7 +30,7 @@ struct Wreck {
 
   // Learns from a file's own tail what it holds. Of `facts` it needs the number, device and size.
   absl::StatusOr<FoundTable> Identify(lsm::TableFacts facts) const;
-  // Applies each record of the manifest that is whole, as far as it fits.
+  // Applies each record of any manifest that is whole, as far as it fits.
   void SalvageManifest(lsm::ManifestState& state, LossLog& losses) const;
 
   std::vector<std::unique_ptr<DirectoryLock>> locks;

@@ -43,9 +43,10 @@ class DamagedSample {
 
   void ChangeManifest(const std::function<void(lsm::ManifestState&)>& change) const {
     const uint64_t bytes = db.disk->Read(Path(kFastDir) / "MANIFEST").size();
-    lsm::ManifestState state = Ok(lsm::Manifest::Read(*db.disk, kFastDir, bytes));
+    lsm::ManifestState state =
+        Ok(lsm::ReadManifest(*db.disk, lsm::ManifestFileId(kFastDir), bytes));
     change(state);
-    Ok(lsm::Manifest::Write(db.disk, kFastDir, state));
+    Ok(lsm::Manifest::Write({lsm::Volumes{{{db.disk, kFastDir}}}}, state));
   }
 
   TestDb db;
@@ -228,7 +229,8 @@ TEST_CASE("dead tables that a repair without a manifest meets count no operand t
   // Some go, as they would have.
   for (const char* directory : {kFastDir, kSlowDir}) {
     const uint64_t bytes = db.disk->Read(Path(kFastDir) / "MANIFEST").size();
-    const lsm::ManifestState state = Ok(lsm::Manifest::Read(*db.disk, kFastDir, bytes));
+    const lsm::ManifestState state =
+        Ok(lsm::ReadManifest(*db.disk, lsm::ManifestFileId(kFastDir), bytes));
     for (const Path& table : db.disk->Find(directory, ".table")) {
       const bool is_dead = !state.tables.contains(std::stoull(table.stem()));
       if (is_dead && random.OneIn(2)) Ok(db.disk->DeleteFile(table));

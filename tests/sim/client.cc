@@ -104,6 +104,18 @@ void Client::WriteHugeValue() {
   Commit(batch, {.assignments = {{kPlain, key, value}}});
 }
 
+void Client::DeleteLongRanges() {
+  const std::string padding(kMaxKeyBytes / 2, '\xff');
+  WriteBatch batch;
+  Effect effect;
+  for (size_t bytes = 0; bytes < machine_.options.fast_bytes / 6; bytes += padding.size()) {
+    const int key = PickKey(/*hot_percent=*/50);
+    batch.DeleteRange(machine_.KeyOf(key), machine_.KeyOf(key) + padding);
+    effect.assignments.push_back({kPlain, key});
+  }
+  Commit(batch, std::move(effect));
+}
+
 void Client::CheckAnswer(int family, int key, const GetResult& answer) const {
   if (!Accept(answer.status())) return;
   const SharedValue& value = machine_.ledger.state()[family][key];

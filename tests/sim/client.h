@@ -20,6 +20,7 @@ class Client {
   void Write();
   // It does not fit the fast tier.
   void WriteHugeValue();
+  void DeleteLongRanges();  // Too long for the manifest to stay on the fast tier.
   void Read();
   void Flush();
   void CompactAll();

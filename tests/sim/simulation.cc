@@ -105,7 +105,12 @@ class Simulation {
     ++tally_.calls;
     const bool is_cut = random_.OneIn(kOddsOfCutRareCall);
     const int choice = random_.Below(100);
-    if (choice < 40) return client_->HoldOrCheckView();
+    if (choice < 35) return client_->HoldOrCheckView();
+    if (choice < 40)
+      return Do("", is_cut, [this] {
+        client_->DeleteLongRanges();
+        client_->Flush();
+      });
     if (choice < 60) return Do("", is_cut, [this] { client_->Flush(); });
     if (choice < 80) return Do("", is_cut, [this] { client_->CreateOrDropFamily(); });
     if (choice < 82) return Do("write", /*is_cut=*/true, [this] { client_->WriteHugeValue(); });

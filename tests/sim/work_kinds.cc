@@ -12,6 +12,7 @@ std::vector<std::string> WorkKinds::All() {
           "flush",
           "heat",
           "log on the slow tier",
+          "manifest on the slow tier",
           "manifest rollover",
           "promotion by compaction",
           "promotion by flush",
@@ -26,6 +27,7 @@ std::vector<std::string> WorkKinds::All() {
 
 void WorkKinds::NoteChange(const Path& path) {
   if (path.filename() == "MANIFEST.new") Add("manifest rollover");
+  if (path.extension() == ".manifest") Add("manifest on the slow tier");
   if (path.extension() == ".heat") Add("heat");
   if (path.extension() == ".log" && path.parent_path() == "/slow") Add("log on the slow tier");
 }

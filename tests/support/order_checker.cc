@@ -16,9 +16,9 @@ namespace {
 
 std::vector<std::shared_ptr<const lsm::Version>> ReadVersions(const Options& options) {
   const engine::Directory fast{options.fast_file_system, options.fast_dir};
-  const uint64_t manifest_bytes = Ok(fast.TakeInventory()).manifest_bytes.value();
-  const lsm::ManifestState state =
-      Ok(lsm::Manifest::Read(*fast.file_system, fast.path, manifest_bytes));
+  const engine::Directory slow{options.slow_file_system, options.slow_dir};
+  lsm::ManifestState state = Ok(fast.ReadManifest(Ok(fast.TakeInventory())));
+  if (state.is_spilled) state = Ok(slow.FollowStub(state, Ok(slow.TakeInventory())));
   const lsm::TableStore::Config config{
       .volumes = {{{options.fast_file_system, options.fast_dir, IoMode::kBuffered, 64 * kKiB},
                    {options.slow_file_system, options.slow_dir, IoMode::kBuffered, 64 * kKiB}}},

@@ -49,6 +49,11 @@ endif()
 add_executable(updraft-bench main.cc)
 target_link_libraries(updraft-bench PRIVATE updraft_bench)
 
+# It measures the index alone, so unlike the other programs it reaches into the library.
+add_executable(updraft-ring-bench ring/main.cc ring/trial.cc)
+target_include_directories(updraft-ring-bench PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(updraft-ring-bench PRIVATE updraft_bench absl::flat_hash_map)
+
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

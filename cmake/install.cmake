@@ -19,7 +19,7 @@ cmake_path(RELATIVE_PATH CMAKE_INSTALL_PREFIX
            BASE_DIRECTORY ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig OUTPUT_VARIABLE pc_to_prefix)
 cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_INCLUDEDIR
            BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE prefix_to_include)
-set(private_modules "fmt liblz4")
+set(private_modules "absl_flat_hash_map fmt liblz4")
 if(UPDRAFT_HAS_URING)
   string(APPEND private_modules " liburing")
 endif()

@@ -47,7 +47,7 @@ foreach(library updraft updraft_shared)
   target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_link_libraries(${library}
     PUBLIC absl::status absl::statusor
-    PRIVATE fmt::fmt updraft::lz4 Threads::Threads)
+    PRIVATE absl::flat_hash_map fmt::fmt updraft::lz4 Threads::Threads)
   if(UPDRAFT_HAS_URING)
     target_link_libraries(${library} PRIVATE updraft::uring)
   endif()

@@ -23,7 +23,9 @@ struct FlagGroup {
 std::vector<FlagGroup> FlagGroups() {
   return {
       {"Workload",
-       {{"--mix", "MIX", "ro, rw (25% inserts), wh (50% inserts), uh (50% updates) or batch [ro]"},
+       {{"--in-memory", nullptr, "One tier, 2M records of 200 bytes, 2GiB, a thread a core"},
+        {"--mix", "MIX",
+         "ro, rw, wh (25%, 50% inserts), uh, wo (50%, all updates), scan or batch [ro]"},
         {"--distribution", "NAME", "hotspot, zipfian or uniform [hotspot]"},
         {"--scatter", nullptr, "Spread the hotspot over all ages, not the oldest 5%"},
         {"--records", "COUNT", "Records to load [2.2M]"},
@@ -41,7 +43,12 @@ std::vector<FlagGroup> FlagGroups() {
         {"--no-retention", nullptr, "Switch off Updraft's retention"},
         {"--no-promotion-by-compaction", nullptr, "Switch off Updraft's promotion by compaction"},
         {"--no-promotion-by-flush", nullptr, "Switch off Updraft's promotion by flush"},
-        {"--rocksdb-row-cache", "SIZE", "Part of RocksDB's memory to use as a row cache [0]"}}},
+        {"--no-record-cache", nullptr, "Switch off Updraft's record cache"},
+        {"--rocksdb-row-cache", "SIZE", "Part of RocksDB's memory to use as a row cache [0]"},
+        {"--rocksdb-memtable", "SIZE", "Size of each of RocksDB's memtables"},
+        {"--rocksdb-with", "A,B",
+         "hashed-index, memtable-filter, hyper-clock, pipelined-writes, spinning-writers or "
+         "none"}}},
       {"Time",
        {{"--max-seconds", "SECONDS", "Stop each engine's run after this long"},
         {"--early-stop", nullptr, "Stop a peer once it no longer improves"},

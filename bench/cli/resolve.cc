@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "bench/cli/in_memory.h"
 #include "bench/workload/trace.h"
 #include "bench/workload/ycsb.h"
 #include "src/base/status.h"
@@ -78,18 +79,27 @@ void ReadValueBytes(FlagReader& reader, Workload& workload) {
 absl::StatusOr<Workload> StandardWorkload(const Flags& flags) {
   Workload workload;
   FlagReader reader(flags);
+  const bool in_memory = flags.Has("--in-memory");
+  if (in_memory) {
+    workload.records = kInMemoryRecords;
+    workload.value = ValueShape::Fixed(kInMemoryValueBytes);
+    workload.threads = ThreadsInMemory();
+  }
   reader.Count("--records", 1, kRecordsMax, workload.records);
-  workload.operations = std::min(2 * workload.records, kOperationsMax);
+  const uint64_t per_record = in_memory ? kInMemoryOperationsPerRecord : 2;
+  workload.operations = std::min(per_record * workload.records, kOperationsMax);
   reader.Count("--operations", 0, kOperationsMax, workload.operations);
   ReadValueBytes(reader, workload);
   PerOperation<double> batch_mix;
   batch_mix[Operation::kGets] = batch_mix[Operation::kMultiGet] = 0.5;
-  // The other weights are those of reads, updates and inserts.
+  // The other weights are those of reads, updates, inserts and scans.
   reader.Choice("--mix",
                 {{"ro", {{1, 0, 0}}},
                  {"rw", {{0.75, 0, 0.25}}},
                  {"wh", {{0.5, 0, 0.5}}},
                  {"uh", {{0.5, 0.5, 0}}},
+                 {"wo", {{0, 1, 0}}},
+                 {"scan", {{0, 0, 0.05, 0.95}}},
                  {"batch", batch_mix}},
                 workload.weights);
   reader.Choice("--distribution",
@@ -101,6 +111,7 @@ absl::StatusOr<Workload> StandardWorkload(const Flags& flags) {
     reader.Forbid({"--scatter"}, "a distribution other than hotspot");
   }
   UPDRAFT_RETURN_IF_ERROR(reader.status());
+  workload.scan_records = {1, 100};
   workload.scatter_hot_set = flags.Has("--scatter");
   workload.name = fmt::format("{} {}{}", Lowercase(Trim(ValueOr(flags, "--mix", "ro"))),
                               kDistributionNames[static_cast<size_t>(workload.distribution)],
@@ -121,6 +132,16 @@ absl::StatusOr<Workload> YcsbWorkload(const Flags& flags, std::vector<std::strin
     properties.insert(properties.end(), from_file.begin(), from_file.end());
     name += " " + path.filename().native();
   }
+  if (flags.Has("--in-memory")) {
+    for (const auto& [property, value] : std::map<std::string, uint64_t>{
+             {"recordcount", kInMemoryRecords},
+             {"operationcount", kInMemoryOperationsPerRecord * kInMemoryRecords},
+             {"fieldcount", 1},
+             {"fieldlength", kInMemoryValueBytes},
+             {"threadcount", ThreadsInMemory()}}) {
+      properties.push_back({property, std::to_string(value), "--in-memory"});
+    }
+  }
   for (const std::string& text : flags.properties) {
     absl::StatusOr<Property> property = ParseProperty(text, "-p");
     if (!property.ok()) return base::WithContext(property.status(), "-p");
@@ -137,7 +158,8 @@ absl::StatusOr<Workload> YcsbWorkload(const Flags& flags, std::vector<std::strin
 
 absl::StatusOr<Workload> TraceWorkload(const Flags& flags) {
   FlagReader reader(flags);
-  reader.Forbid({"--mix", "--distribution", "--scatter", "--records", "--seed"}, "--trace");
+  reader.Forbid({"--mix", "--distribution", "--scatter", "--records", "--seed", "--in-memory"},
+                "--trace");
   reader.Forbid({"--early-stop", "--early-stop-after"},
                 "--trace, whose parts differ; shorten it for all engines with --operations");
   UPDRAFT_RETURN_IF_ERROR(reader.status());
@@ -172,6 +194,7 @@ absl::StatusOr<std::vector<EngineKind>> ChooseEngines(std::string_view names) {
 absl::Status ReadPace(const Flags& flags, Setup& setup) {
   Workload& workload = setup.workload;
   FlagReader reader(flags);
+  if (flags.Has("--in-memory")) PaceForMemory(workload);
   reader.Count("--threads", 1, kThreadsMax, workload.threads);
   reader.Count("--seed", 0, UINT64_MAX, workload.seed);
   reader.Seconds("--max-seconds", workload.max_seconds);
@@ -188,6 +211,23 @@ absl::Status ReadPace(const Flags& flags, Setup& setup) {
   return absl::OkStatus();
 }
 
+absl::Status ReadRocksDbFeatures(const Flags& flags, RocksDbTuning& tuning) {
+  if (!flags.Has("--rocksdb-with")) return absl::OkStatus();
+  tuning = {tuning.row_cache_bytes, tuning.memtable_bytes};
+  for (const std::string_view name : SplitAtCommas(flags.values.at("--rocksdb-with"))) {
+    UPDRAFT_ASSIGN_OR_RETURN(
+        bool* const feature,
+        ParseChoice<bool*>(name, {{"hashed-index", &tuning.hashed_block_index},
+                                  {"memtable-filter", &tuning.memtable_filter},
+                                  {"hyper-clock", &tuning.hyper_clock_cache},
+                                  {"pipelined-writes", &tuning.pipelined_writes},
+                                  {"spinning-writers", &tuning.spinning_writers},
+                                  {"none", nullptr}}));
+    if (feature != nullptr) *feature = true;
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ReadEngineSettings(const Flags& flags, Setup& setup) {
   EngineSettings& settings = setup.settings;
   if (setup.workload.trace) {
@@ -198,12 +238,23 @@ absl::Status ReadEngineSettings(const Flags& flags, Setup& setup) {
     settings.fast_bytes = std::max(data_bytes / 10, kMiB);
     settings.memory_bytes = 16 * kMiB;
   }
+  if (flags.Has("--in-memory")) SetUpForMemory(settings);
   FlagReader reader(flags);
   reader.Bytes("--fast-bytes", kMiB, kBudgetBytesMax, settings.fast_bytes);
   reader.Bytes("--memory", kMiB, kBudgetBytesMax, settings.memory_bytes);
+  if (settings.in_memory) {
+    reader.Forbid({"--fast-bytes", "--device", "--slow-dir"}, "--in-memory, which has one tier");
+    settings.rocksdb = BestTuningInMemory(setup.workload, settings.memory_bytes);
+    setup.device = kNoDevice;
+  }
   reader.Bytes("--rocksdb-row-cache", 0, settings.memory_bytes * 3 / 4,
-               settings.rocksdb_row_cache_bytes);
-  settings.direct_io = !flags.Has("--buffered");
+               settings.rocksdb.row_cache_bytes);
+  reader.Bytes("--rocksdb-memtable", 64 * kKiB, settings.memory_bytes / 4,
+               settings.rocksdb.memtable_bytes);
+  UPDRAFT_RETURN_IF_ERROR(
+      base::WithContext(ReadRocksDbFeatures(flags, settings.rocksdb), "--rocksdb-with"));
+  if (flags.Has("--buffered")) settings.direct_io = false;
+  settings.pathways.record_cache = !flags.Has("--no-record-cache");
   settings.pathways.retention = !flags.Has("--no-retention");
   settings.pathways.promotion_by_compaction = !flags.Has("--no-promotion-by-compaction");
   settings.pathways.promotion_by_flush = !flags.Has("--no-promotion-by-flush");
@@ -241,6 +292,10 @@ absl::StatusOr<Setup> ResolveSetup(const Flags& flags, std::vector<std::string>&
   UPDRAFT_ASSIGN_OR_RETURN(setup.workload, ChooseWorkload(flags, notes));
   UPDRAFT_RETURN_IF_ERROR(ReadPace(flags, setup));
   UPDRAFT_RETURN_IF_ERROR(ReadEngineSettings(flags, setup));
+  if (setup.settings.in_memory &&
+      std::ranges::count(setup.engines, kTieredPeer, &EngineKind::name) > 0) {
+    return Invalid("--in-memory has one tier, so its peer is {}, not {}", kFastPeer, kTieredPeer);
+  }
   return setup;
 }
 

@@ -52,9 +52,10 @@ struct EngineResult {
 
 // Empty unless both `result` and the baseline engine have run.
 inline std::optional<double> RatioToBaseline(const EngineResult& result,
-                                             const std::vector<EngineResult>& all) {
+                                             const std::vector<EngineResult>& all,
+                                             const EngineSettings& settings) {
   for (const EngineResult& baseline : all) {
-    if (baseline.name != kBaselineEngine || !baseline.run || !result.run) continue;
+    if (baseline.name != BaselineOf(settings) || !baseline.run || !result.run) continue;
     const double baseline_rate = baseline.run->scored.tally.OperationsPerSecond();
     if (baseline_rate > 0) return result.run->scored.tally.OperationsPerSecond() / baseline_rate;
   }

@@ -32,6 +32,7 @@ class Run {
     for (std::thread& thread : threads) {
       thread.join();
     }
+    if (workload_.scores_compaction && failure_.ok()) failure_ = engine_.Settle();
     result_.total = scoreboard_.Total();
     progress_.Finish(result_.total);
     UPDRAFT_RETURN_IF_ERROR(failure_);
@@ -69,8 +70,12 @@ class Run {
   void Serve(ClientScore& score) {
     const uint64_t tickets = workload_.operations == 0 ? kOperationsMax : workload_.operations;
     Client client(workload_, engine_, ledger_, score);
-    while (!stopping_) {
-      const uint64_t ticket = next_ticket_.fetch_add(1, std::memory_order_relaxed);
+    const uint64_t per_draw = workload_.tickets_per_draw;
+    for (uint64_t ticket = 0, tickets_left = 0; !stopping_; ++ticket, --tickets_left) {
+      if (tickets_left == 0) {
+        ticket = next_ticket_.fetch_add(per_draw, std::memory_order_relaxed);
+        tickets_left = per_draw;
+      }
       if (ticket >= tickets || !WaitUntilDue(ticket)) break;
       scoreboard_.NoteTicket(ticket);
       const Request request = requests_->Next(ticket);

@@ -30,8 +30,11 @@ std::string DescribeData(const Setup& setup) {
     bytes = fmt::format("{} x {}-{} {}", value.fields, value.field_bytes.least,
                         value.field_bytes.most, value.field_bytes.zipfian ? "zipfian" : "uniform");
   }
-  return fmt::format("{} records of {} bytes, {}, {} fast bytes", setup.workload.records, bytes,
-                     DescribeKeys(setup.workload), setup.settings.fast_bytes);
+  const std::string tiers = setup.settings.in_memory
+                                ? "one tier"
+                                : fmt::format("{} fast bytes", setup.settings.fast_bytes);
+  return fmt::format("{} records of {} bytes, {}, {}", setup.workload.records, bytes,
+                     DescribeKeys(setup.workload), tiers);
 }
 
 absl::Status CannotCreate(const fs::path& path, const std::error_code& error) {

@@ -18,8 +18,8 @@ absl::Status Engine::GetEach(std::span<Record> records) {
 
 absl::StatusOr<EngineKind> FindEngine(std::string_view name) {
   const EngineKind updraft = {"updraft", false, OpenUpdraft};
-  EngineKind tiered = {kBaselineEngine, true};
-  EngineKind fast = {"rocksdb-fast", true};
+  EngineKind tiered = {kTieredPeer, true};
+  EngineKind fast = {kFastPeer, true};
 #ifdef UPDRAFT_BENCH_HAS_ROCKSDB
   tiered.open = OpenRocksDbTiered;
   fast.open = OpenRocksDbFast;

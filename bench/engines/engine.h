@@ -21,13 +21,25 @@
 
 namespace updraft::bench {
 
+struct RocksDbTuning {
+  uint64_t row_cache_bytes = 0;  // A part of the engine's memory.
+  uint64_t memtable_bytes = 0;   // 0: it follows from the budgets.
+  bool hashed_block_index = false;
+  bool memtable_filter = false;
+  bool hyper_clock_cache = false;
+  bool pipelined_writes = false;
+  bool spinning_writers = false;  // Spinning starves clients that outnumber the cores.
+};
+
 // What every engine of a comparison is given. The defaults are the standard setup.
 struct EngineSettings {
+  // The data fits in memory, and no more threads than cores use it. There is then one tier.
+  bool in_memory = false;
   uint64_t fast_bytes = uint64_t{200} << 20;
   uint64_t memory_bytes = uint64_t{32} << 20;
   bool direct_io = true;
-  Options::Experiments pathways;         // Updraft only.
-  uint64_t rocksdb_row_cache_bytes = 0;  // A part of `memory_bytes`.
+  Options::Experiments pathways;  // Updraft only.
+  RocksDbTuning rocksdb;
 };
 
 // Both directories exist. All I/O under `slow_dir` must go through `slow_device`.
@@ -79,8 +91,13 @@ struct EngineKind {
   OpenedEngine (*open)(const EngineSettings&, const EngineSite&) = nullptr;
 };
 
+inline constexpr std::string_view kTieredPeer = "rocksdb-tiered";
+inline constexpr std::string_view kFastPeer = "rocksdb-fast";
+
 // Throughput is reported as a ratio to this engine's.
-inline constexpr std::string_view kBaselineEngine = "rocksdb-tiered";
+inline std::string_view BaselineOf(const EngineSettings& settings) {
+  return settings.in_memory ? kFastPeer : kTieredPeer;
+}
 
 // Fails for an unknown name, and for a peer that this build lacks.
 absl::StatusOr<EngineKind> FindEngine(std::string_view name);

@@ -35,15 +35,39 @@ void ConfigureMemory(const EngineSettings& settings, size_t block_bytes,
   table.block_size = block_bytes;
   table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
   table.checksum = rocksdb::kXXH3;
-  table.block_cache = MakeCache(settings.memory_bytes - settings.rocksdb_row_cache_bytes);
+  const RocksDbTuning& tuning = settings.rocksdb;
+  const uint64_t cache_bytes = settings.memory_bytes - tuning.row_cache_bytes;
+  table.block_cache =
+      tuning.hyper_clock_cache
+          ? rocksdb::HyperClockCacheOptions(cache_bytes, block_bytes).MakeSharedCache()
+          : MakeCache(cache_bytes);
+  if (tuning.hashed_block_index) {
+    table.data_block_index_type = rocksdb::BlockBasedTableOptions::kDataBlockBinaryAndHash;
+  }
   table.cache_usage_options.options_overrides[rocksdb::CacheEntryRole::kBlockBasedTableReader]
       .charged = rocksdb::CacheEntryRoleOptions::Decision::kEnabled;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
   options.write_buffer_manager =
       std::make_shared<rocksdb::WriteBufferManager>(0, table.block_cache);
-  if (settings.rocksdb_row_cache_bytes > 0) {
-    options.row_cache = MakeCache(settings.rocksdb_row_cache_bytes);
+  if (tuning.row_cache_bytes > 0) {
+    options.row_cache = MakeCache(tuning.row_cache_bytes);
   }
+}
+
+// There is no fast budget to keep, so level 1 is as large as level 0, as RocksDB's guide advises.
+void ConfigureForMemory(rocksdb::Options& options) {
+  options.target_file_size_base = 64 * kMiB;
+  options.max_bytes_for_level_base =
+      options.level0_file_num_compaction_trigger * options.write_buffer_size;
+  options.max_manifest_file_size = rocksdb::Options().max_manifest_file_size;
+}
+
+void ApplyTuning(const RocksDbTuning& tuning, rocksdb::Options& options) {
+  if (tuning.memtable_bytes > 0) options.write_buffer_size = tuning.memtable_bytes;
+  options.memtable_whole_key_filtering = tuning.memtable_filter;
+  options.memtable_prefix_bloom_size_ratio = tuning.memtable_filter ? 0.02 : 0;
+  options.enable_pipelined_write = tuning.pipelined_writes;
+  options.enable_write_thread_adaptive_yield = tuning.spinning_writers;
 }
 
 // RocksDB puts whole levels on a path, and reckons level 0 as large as level 1. With level 1 at 8%
@@ -61,12 +85,12 @@ rocksdb::Options MakeOptions(const EngineSettings& settings, size_t block_bytes)
   options.compaction_readahead_size = 2 * kMiB;
   // Compactions mostly wait for a disk, so more of them than cores still pays.
   options.max_background_jobs = std::max(6, static_cast<int>(std::thread::hardware_concurrency()));
-  // The default spins while waiting to write, which starves clients that outnumber the cores.
-  options.enable_write_thread_adaptive_yield = false;
   // The info log and the manifest lie in the fast directory, and should not eat its budget.
   options.info_log_level = rocksdb::WARN_LEVEL;
   options.max_manifest_file_size = options.target_file_size_base;
   options.stats_dump_period_sec = 0;
+  ApplyTuning(settings.rocksdb, options);
+  if (settings.in_memory) ConfigureForMemory(options);
   ConfigureMemory(settings, block_bytes, options);
   return options;
 }

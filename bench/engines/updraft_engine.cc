@@ -75,6 +75,7 @@ class UpdraftEngine final : public Engine {
         stats.promoted_by_flush.records + stats.promoted_by_compaction.records;
     report.counters = {
         {"gets_from_memtable", stats.gets_from_memtable},
+        {"gets_from_record_cache", stats.gets_from_record_cache},
         {"gets_from_fast_tier", stats.gets_from_fast_tier},
         {"gets_from_promotion_cache", stats.gets_from_promotion_cache},
         {"gets_from_slow_tier", stats.gets_from_slow_tier},
@@ -89,6 +90,8 @@ class UpdraftEngine final : public Engine {
         {"write_delay_micros", stats.write_delay_micros},
         {"write_stop_micros", stats.write_stop_micros},
         {"memory_bytes", stats.memory_bytes},
+        {"record_cache_bytes", stats.record_cache_bytes},
+        {"block_cache_bytes", stats.block_cache_bytes},
         {"torn_log_bytes", stats.torn_log_bytes},
     };
     AddTier("fast", stats.fast, report);
@@ -110,7 +113,7 @@ class UpdraftEngine final : public Engine {
 OpenedEngine OpenUpdraft(const EngineSettings& settings, const EngineSite& site) {
   Options options;
   options.fast_dir = site.fast_dir;
-  options.slow_dir = site.slow_dir;
+  if (!settings.in_memory) options.slow_dir = site.slow_dir;
   options.fast_bytes = settings.fast_bytes;
   options.memory_bytes = settings.memory_bytes;
   options.direct_io = settings.direct_io;

@@ -95,7 +95,15 @@ Json ToJson(const Setup& setup) {
           {"retention", settings.pathways.retention},
           {"promotion_by_compaction", settings.pathways.promotion_by_compaction},
           {"promotion_by_flush", settings.pathways.promotion_by_flush},
-          {"rocksdb_row_cache_bytes", settings.rocksdb_row_cache_bytes},
+          {"record_cache", settings.pathways.record_cache},
+          {"in_memory", settings.in_memory},
+          {"rocksdb_row_cache_bytes", settings.rocksdb.row_cache_bytes},
+          {"rocksdb_memtable_bytes", settings.rocksdb.memtable_bytes},
+          {"rocksdb_hashed_index", settings.rocksdb.hashed_block_index},
+          {"rocksdb_memtable_filter", settings.rocksdb.memtable_filter},
+          {"rocksdb_hyper_clock", settings.rocksdb.hyper_clock_cache},
+          {"rocksdb_pipelined_writes", settings.rocksdb.pipelined_writes},
+          {"rocksdb_spinning_writers", settings.rocksdb.spinning_writers},
           {"device",
            {{"name", setup.device.name},
             {"operations_per_second", setup.device.operations_per_second},
@@ -195,7 +203,8 @@ std::string ResultsAsJson(const std::vector<std::string>& command, const Setup& 
   for (const EngineResult& result : results) {
     Json engine = {{"engine", result.name}};
     if (result.load) engine["load"] = ToJson(*result.load);
-    if (result.run) engine["run"] = ToJson(*result.run, RatioToBaseline(result, results));
+    if (result.run)
+      engine["run"] = ToJson(*result.run, RatioToBaseline(result, results, setup.settings));
     engines.push_back(std::move(engine));
   }
   return Dump({{"command", command},

@@ -17,6 +17,7 @@ std::string Percent(std::optional<double> share) {
 }
 
 std::string BudgetShare(uint64_t bytes, const Setup& setup) {
+  if (setup.settings.in_memory) return kAbsent;
   const double share = static_cast<double>(bytes) / static_cast<double>(setup.settings.fast_bytes);
   return fmt::format("{:.0f}%", share * 100);
 }
@@ -67,7 +68,7 @@ std::string RunTable(const Setup& setup, const std::vector<EngineResult>& result
                             "fast peak", "load peak", "promoted"}};
   for (const EngineResult& result : results) {
     const RunResult& run = *result.run;
-    const std::optional<double> ratio = RatioToBaseline(result, results);
+    const std::optional<double> ratio = RatioToBaseline(result, results, setup.settings);
     rows.push_back({
         fmt::format("{}{}", result.name, run.ending == Ending::kCompleted ? "" : "*"),
         Rate(run.scored.tally),
@@ -171,14 +172,19 @@ std::string YcsbSection(Operation operation, const Histogram& latency,
 std::string DescribeSetup(const Setup& setup) {
   const Workload& workload = setup.workload;
   const bool fixed_size = workload.value.least_bytes() == workload.value.most_bytes();
+  const std::string tiers =
+      setup.settings.in_memory
+          ? "one tier"
+          : fmt::format("{} fast tier, slow device {}", FormatBytes(setup.settings.fast_bytes),
+                        setup.device.name);
   return fmt::format(
       "{}: {} records of {}{} bytes, {} operations, {} thread{}\n"
-      "{} fast tier, slow device {}, {} memory, {} I/O\n",
+      "{}, {} memory, {} I/O\n",
       Escape(workload.name), FormatCount(workload.records), fixed_size ? "" : "up to ",
       FormatCount(workload.value.most_bytes()),
       workload.operations == 0 ? "unlimited" : FormatCount(workload.operations), workload.threads,
-      workload.threads == 1 ? "" : "s", FormatBytes(setup.settings.fast_bytes), setup.device.name,
-      FormatBytes(setup.settings.memory_bytes), setup.settings.direct_io ? "direct" : "buffered");
+      workload.threads == 1 ? "" : "s", tiers, FormatBytes(setup.settings.memory_bytes),
+      setup.settings.direct_io ? "direct" : "buffered");
 }
 
 std::string FormatComparison(const Setup& setup, const std::vector<EngineResult>& results) {
@@ -187,7 +193,7 @@ std::string FormatComparison(const Setup& setup, const std::vector<EngineResult>
   text += fmt::format(
       "Scored on the last {:.0f}% of the operations done. The ratio is to {};\n"
       "peaks are the fast directory's size as a share of its budget.\n",
-      setup.workload.scored_share * 100, kBaselineEngine);
+      setup.workload.scored_share * 100, BaselineOf(setup.settings));
   text += RunTable(setup, results);
   for (const EngineResult& result : results) {
     text += Caveats(result);

@@ -10,12 +10,16 @@ namespace {
 
 constexpr double kComplement = 1 - kZipfExponent;
 
-double Weight(double position) { return std::pow(position, -kZipfExponent); }
+double Weight(double position, double exponent = kZipfExponent) {
+  return std::pow(position, -exponent);
+}
 
 // The integral of Weight from 1 to `position`, and its inverse.
-double Area(double position) { return std::expm1(kComplement * std::log(position)) / kComplement; }
-double PositionOfArea(double area) {
-  return std::exp(std::log1p(kComplement * area) / kComplement);
+double Area(double position, double exponent = kZipfExponent) {
+  return std::expm1((1 - exponent) * std::log(position)) / (1 - exponent);
+}
+double PositionOfArea(double area, double exponent) {
+  return std::pow(1 + (1 - exponent) * area, 1 / (1 - exponent));
 }
 
 double SumWeights(uint64_t items) {
@@ -50,19 +54,26 @@ double Zeta(uint64_t items) {
   return SmoothZeta(items) + kOffset;
 }
 
-ExactZipf::ExactZipf(uint64_t items)
+ExactZipf::ExactZipf(uint64_t items, double exponent)
     : items_(items),
-      area_begin_(Area(1.5) - 1),
-      area_end_(Area(static_cast<double>(items) + 0.5)) {}
+      exponent_(exponent),
+      area_begin_(Area(1.5, exponent) - 1),
+      area_end_(Area(static_cast<double>(items) + 0.5, exponent)),
+      sure_distance_(2 - PositionOfArea(Area(2.5, exponent) - Weight(2, exponent), exponent)) {}
 
 // The area under the curve around item k is a little more than k's weight. Accepting only a part
-// that equals the weight makes the result exact.
+// that equals the weight makes the result exact. That part is narrowest for the second item, so a
+// position within its width needs no further test.
 uint64_t ExactZipf::Draw(Random& random) const {
   while (true) {
     const double area = area_begin_ + random.Fraction() * (area_end_ - area_begin_);
-    const double item =
-        std::clamp(std::round(PositionOfArea(area)), 1.0, static_cast<double>(items_));
-    if (area >= Area(item + 0.5) - Weight(item)) return static_cast<uint64_t>(item) - 1;
+    const double position = PositionOfArea(area, exponent_);
+    const auto rounded = static_cast<uint64_t>(std::llround(position));
+    const auto item = static_cast<double>(std::clamp<uint64_t>(rounded, 1, items_));
+    if (item - position <= sure_distance_ ||
+        area >= Area(item + 0.5, exponent_) - Weight(item, exponent_)) {
+      return static_cast<uint64_t>(item) - 1;
+    }
   }
 }
 

@@ -20,14 +20,17 @@ double Zeta(uint64_t items);
 // Exact Zipf ranks, by rejection-inversion (Hörmann and Derflinger, 1996).
 class ExactZipf {
  public:
-  explicit ExactZipf(uint64_t items);
+  // The exponent must be above 0, and not 1.
+  explicit ExactZipf(uint64_t items, double exponent = kZipfExponent);
 
   uint64_t Draw(Random& random) const;
 
  private:
   uint64_t items_;
+  double exponent_;
   double area_begin_;
   double area_end_;
+  double sure_distance_;
 };
 
 // The approximation of Zipf that YCSB uses (Gray and others, 1994).

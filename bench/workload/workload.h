@@ -82,6 +82,8 @@ struct Workload {
     return weights[Operation::kUpdate] + weights[Operation::kReadModifyWrite] > 0;
   }
 
+  bool OnlyWrites() const { return weights[Operation::kUpdate] == 1; }
+
   std::string name;
 
   // Records are numbered in the order in which they are written, so 0 is the oldest.
@@ -94,8 +96,10 @@ struct Workload {
   double max_seconds = 0;           // Zero: no limit.
   double target_per_second = 0;     // Zero: as fast as possible.
   uint64_t threads = 16;
+  uint64_t tickets_per_draw = 1;  // More keep the threads off one counter, but loosen the order.
   uint64_t seed = 1;
-  double scored_share = 0.1;  // The last part of the operations, on which a run is scored.
+  double scored_share = 0.1;       // The last part of the operations, on which a run is scored.
+  bool scores_compaction = false;  // Whether a run lasts until the engine has settled.
 
   PerOperation<double> weights = {{1}};
   Distribution distribution = Distribution::kHotspot;

@@ -1,7 +1,8 @@
 // The interface through which Updraft does all of its I/O, one instance per tier.
 //
 // The slow tier sees only write-once files, which are appended to and never changed: it needs no
-// Rename, and Lock is optional there. Only a log, which seldom lies there, grows after a Sync.
+// Rename, and Lock is optional there. Only a log and a manifest, which seldom lie there, grow
+// after a Sync.
 // Link and ReadMany are optional on both.
 // Every error should name the path and the cause. A missing file or directory is NotFound.
 
@@ -47,6 +48,10 @@ class WritableFile {
   virtual absl::Status Append(std::string_view bytes) = 0;
   // On success all appended bytes survive a power loss.
   virtual absl::Status Sync() = 0;
+
+  // Many small appends will follow. If that makes them cheaper, the file may run ahead of them with
+  // zeros, up to `file_bytes` in all. A last call with 0 asks for any such zeros to be cut off.
+  virtual void AllowPadding(uint64_t /*file_bytes*/) {}
 };
 
 // Destruction releases the lock.

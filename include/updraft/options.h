@@ -63,12 +63,18 @@ struct Options {
   std::shared_ptr<FileSystem> fast_file_system;
   std::shared_ptr<FileSystem> slow_file_system;
 
-  // The three ways in which a hot record stays on or reaches the fast tier. Switching one off
-  // changes speed, never an answer.
+  // Switching one off changes speed, never an answer.
   struct Experiments {
+    // The three ways in which a hot record stays on or reaches the fast tier.
     bool retention = true;
     bool promotion_by_compaction = true;
     bool promotion_by_flush = true;
+    // Keeps the hottest records in memory.
+    bool record_cache = true;
+    // Many small writes reach the log through a memory mapping, and not by a system call each. If
+    // the file system shuts down among them, the process may get SIGBUS where it would get an
+    // error.
+    bool mapped_log = true;
   };
   Experiments experiments;
 };
@@ -87,7 +93,7 @@ struct WriteOptions {
 struct ReadOptions {
   Snapshot snapshot;
 
-  // If false, the read makes no record hot and adds no block to the cache: for backups and batch
+  // If false, the read makes no record hot and adds nothing to the caches: for backups and batch
   // jobs.
   bool leave_heat = true;
 

@@ -63,6 +63,7 @@ struct Stats {
   // Gets by the slowest place that held part of the answer. A table's block may have been in the
   // block cache.
   uint64_t gets_from_memtable = 0;
+  uint64_t gets_from_record_cache = 0;
   uint64_t gets_from_fast_tier = 0;
   uint64_t gets_from_promotion_cache = 0;
   uint64_t gets_from_slow_tier = 0;
@@ -99,8 +100,10 @@ struct Stats {
   uint64_t write_stop_micros = 0;
   StallStats stalls;
 
-  // The share of Options::memory_bytes in use.
+  // The share of Options::memory_bytes in use, and the two caches' parts of that.
   uint64_t memory_bytes = 0;
+  uint64_t record_cache_bytes = 0;
+  uint64_t block_cache_bytes = 0;
 
   // Bytes at the end of the log that Open discarded as a write cut short by a crash. Also above 0
   // if a log that was closed has since been cut.

@@ -3,19 +3,20 @@
 # shellcheck disable=SC2154  # $root
 
 # Usage: build NAME "TARGET..." CMAKE_OPTION...
-# A unity build is several times faster. Larger batches gain little, and would leave a core idle.
+# With each target as one unit, it is several times faster.
 build() {
   local targets
   read -ra targets <<<"$2"
   echo "Building in $root/build/$1"
   cmake -S "$root" -B "$root/build/$1" -G Ninja --log-level=WARNING \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24 "${@:3}"
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 "${@:3}"
   cmake --build "$root/build/$1" --parallel "$(nproc)" --target "${targets[@]}"
 }
 
 # Usage: build_plain "TARGET..."
 build_plain() {
-  build test "$1" -DCMAKE_BUILD_TYPE=Release -DUPDRAFT_WERROR=ON
+  build test "$1" -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE="-O2 -DNDEBUG" \
+    -DUPDRAFT_WERROR=ON
 }
 
 # Usage: build_sanitized NAME SANITIZERS "TARGET..." CMAKE_OPTION...

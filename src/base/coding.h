@@ -56,8 +56,17 @@ void AppendString(String& out, std::string_view text) {
 }
 
 inline size_t SharedPrefixBytes(std::string_view a, std::string_view b) {
-  return static_cast<size_t>(std::mismatch(a.begin(), a.end(), b.begin(), b.end()).first -
-                             a.begin());
+  const size_t most = std::min(a.size(), b.size());
+  size_t shared = 0;
+  for (; shared + sizeof(uint64_t) <= most; shared += sizeof(uint64_t)) {
+    const uint64_t difference =
+        LoadFixed<uint64_t>(a.data() + shared) ^ LoadFixed<uint64_t>(b.data() + shared);
+    if (difference != 0) return shared + std::countr_zero(difference) / 8;
+  }
+  while (shared < most && a[shared] == b[shared]) {
+    ++shared;
+  }
+  return shared;
 }
 
 // Reads untrusted bytes. Once it runs past their end, ok() stays false and every read gives zero
@@ -86,7 +95,7 @@ class Decoder {
     return ok_ ? LoadFixed<T>(bytes.data()) : T{};
   }
 
-  uint64_t Varint() {
+  [[gnu::always_inline]] uint64_t Varint() {
     uint64_t value = 0;
     for (int shift = 0; shift < 64 && !rest_.empty(); shift += 7) {
       const auto byte = static_cast<uint8_t>(rest_.front());

@@ -1,8 +1,11 @@
 #ifndef UPDRAFT_BASE_COUNTER_H_
 #define UPDRAFT_BASE_COUNTER_H_
 
+#include <array>
 #include <atomic>
 #include <cstdint>
+
+#include "base/thread_slot.h"
 
 namespace updraft::base {
 
@@ -18,6 +21,32 @@ class Counter {
 
  private:
   std::atomic<uint64_t> value_ = 0;
+};
+
+// Some statistics that many threads add to, each on a cache line that it seldom shares.
+template <size_t kCount>
+class StripedCounters {
+ public:
+  void Add(size_t counter) {
+    stripes_[ThreadSlot::Mine().number % kStripes].counters[counter].Add();
+  }
+
+  uint64_t value(size_t counter) const {
+    uint64_t sum = 0;
+    for (const Stripe& stripe : stripes_) {
+      sum += stripe.counters[counter].value();
+    }
+    return sum;
+  }
+
+ private:
+  static constexpr size_t kStripes = 64;
+
+  struct alignas(kCacheLineBytes) Stripe {
+    std::array<Counter, kCount> counters;
+  };
+
+  std::array<Stripe, kStripes> stripes_;
 };
 
 }  // namespace updraft::base

@@ -12,6 +12,8 @@
 #include <new>
 #include <span>
 
+#include "base/prefetch.h"
+
 namespace updraft::base {
 namespace {
 
@@ -23,8 +25,6 @@ constexpr bool kIsSanitized = __has_feature(address_sanitizer) || __has_feature(
 #else
 constexpr bool kIsSanitized = false;
 #endif
-
-constexpr size_t kCacheLineBytes = 64;
 
 // Runs are cut from regions, since a process may have only so many mappings. Larger ones are mapped
 // by themselves.
@@ -46,6 +46,24 @@ char* Map(size_t bytes) {
   return static_cast<char*>(memory);
 }
 
+bool IsHuge(size_t bytes) { return bytes % kHugePageBytes == 0; }
+
+char* MapHuge(size_t bytes) {
+  char* const mapped = Map(bytes + kHugePageBytes);
+  const size_t lead_bytes = -reinterpret_cast<uintptr_t>(mapped) % kHugePageBytes;
+  if (lead_bytes > 0) munmap(mapped, lead_bytes);
+  munmap(mapped + lead_bytes + bytes, kHugePageBytes - lead_bytes);
+  madvise(mapped + lead_bytes, bytes, MADV_HUGEPAGE);
+  return mapped + lead_bytes;
+}
+
+char* MapRegion(bool is_huge) {
+  if (is_huge) return MapHuge(kRegionBytes);
+  char* const region = Map(kRegionBytes);
+  madvise(region, kRegionBytes, MADV_NOHUGEPAGE);  // They would bring cold runs back.
+  return region;
+}
+
 class PagePool {
  public:
   // Never destroyed, as a static destructor may use a database.
@@ -55,7 +73,7 @@ class PagePool {
   }
 
   char* Allocate(size_t bytes) {
-    if (bytes > kMaxRunBytes) return Map(bytes);
+    if (bytes > kMaxRunBytes) return IsHuge(bytes) ? MapHuge(bytes) : Map(bytes);
     bytes = RunBytes(bytes);
     const std::lock_guard lock(mutex_);
     const auto warm = std::find_if(warm_.rbegin(), warm_.rend(),
@@ -71,11 +89,9 @@ class PagePool {
       cold.pop_back();
       return memory;
     }
-    if (unused_.size() < bytes) {
-      unused_ = {Map(kRegionBytes), kRegionBytes};
-      madvise(unused_.data(), kRegionBytes, MADV_NOHUGEPAGE);  // They would bring cold runs back.
-    }
-    return std::exchange(unused_, unused_.subspan(bytes)).data();
+    std::span<char>& unused = IsHuge(bytes) ? unused_huge_ : unused_;
+    if (unused.size() < bytes) unused = {MapRegion(IsHuge(bytes)), kRegionBytes};
+    return std::exchange(unused, unused.subspan(bytes)).data();
   }
 
   void Free(char* memory, size_t bytes) {
@@ -111,6 +127,7 @@ class PagePool {
 
   std::mutex mutex_;
   std::span<char> unused_;
+  std::span<char> unused_huge_;
   std::deque<std::span<char>> warm_;  // Oldest first.
   size_t warm_bytes_ = 0;
   std::map<size_t, std::vector<char*>> cold_;  // By size.

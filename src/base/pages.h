@@ -15,6 +15,10 @@ namespace updraft::base {
 // The system's own may be larger.
 inline constexpr size_t kPageBytes = 4096;
 
+// An allocation of a multiple of this lies in huge pages if the system has any. That spares page
+// faults, and misses in the translation of addresses, which cost most in a virtual machine.
+inline constexpr size_t kHugePageBytes = size_t{2} << 20;
+
 // What an allocation of `bytes` takes.
 size_t PagedBytes(size_t bytes);
 

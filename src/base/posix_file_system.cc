@@ -12,6 +12,7 @@
 #include <cstdio>
 #include <system_error>
 
+#include "base/mapped_tail.h"
 #include "base/status.h"
 #include "base/uring_reader.h"
 
@@ -133,20 +134,29 @@ class PosixReadableFile final : public ReadableFile {
 
 class PosixWritableFile final : public WritableFile {
  public:
-  explicit PosixWritableFile(Descriptor file) : file_(std::move(file)) {}
+  explicit PosixWritableFile(Descriptor file) : file_(std::move(file)), tail_(file_.fd()) {}
 
   absl::Status Append(std::string_view bytes) override {
+    if (!bytes.empty() && tail_.TryAppend(end_, bytes)) {
+      end_ += bytes.size();
+      return absl::OkStatus();
+    }
     while (!bytes.empty()) {
-      const ssize_t count =
-          RetryIfInterrupted([&] { return write(file_.fd(), bytes.data(), bytes.size()); });
+      const ssize_t count = RetryIfInterrupted(
+          [&] { return pwrite(file_.fd(), bytes.data(), bytes.size(), static_cast<off_t>(end_)); });
       if (count == 0) errno = EIO;
       if (count <= 0) return file_.LastError("write");
       bytes.remove_prefix(static_cast<size_t>(count));
+      end_ += static_cast<uint64_t>(count);
     }
     return absl::OkStatus();
   }
 
+  void AllowPadding(uint64_t file_bytes) override { tail_.AllowPadding(file_bytes, end_); }
+
+  // It also covers what was stored through a mapping.
   absl::Status Sync() override {
+    tail_.NoteSync();
     if (RetryIfInterrupted([&] { return fdatasync(file_.fd()); }) < 0) {
       return file_.LastError("sync");
     }
@@ -155,6 +165,8 @@ class PosixWritableFile final : public WritableFile {
 
  private:
   const Descriptor file_;
+  uint64_t end_ = 0;
+  base::MappedTail tail_;
 };
 
 // flock belongs to the open file description, so unlike an fcntl lock it also excludes this
@@ -180,7 +192,7 @@ class PosixFileSystem final : public FileSystem {
 
   absl::StatusOr<std::unique_ptr<WritableFile>> CreateFile(const fs::path& path,
                                                            IoMode mode) override {
-    const int flags = O_WRONLY | O_CREAT | O_EXCL | ModeFlags(mode);
+    const int flags = O_RDWR | O_CREAT | O_EXCL | ModeFlags(mode);
     UPDRAFT_ASSIGN_OR_RETURN(Descriptor file, Descriptor::Open(path, flags, "create"));
     return std::make_unique<PosixWritableFile>(std::move(file));
   }

@@ -14,7 +14,7 @@ constexpr size_t kMagicBytes = 8;
 constexpr size_t kReadAheadBytes = size_t{256} << 10;
 constexpr size_t kKeptBufferBytes = size_t{256} << 10;
 
-// Gives zeros in place of the pages that cannot be read.
+// Gives ones in place of the pages that cannot be read. Zeros could pass for padding.
 class ForgivingFile final : public ReadableFile {
  public:
   explicit ForgivingFile(std::unique_ptr<ReadableFile> file) : file_(std::move(file)) {}
@@ -22,7 +22,7 @@ class ForgivingFile final : public ReadableFile {
   absl::StatusOr<size_t> Read(uint64_t offset, std::span<char> buffer) const override {
     absl::StatusOr<size_t> whole = file_->Read(offset, buffer);
     if (!absl::IsUnavailable(whole.status())) return whole;
-    std::fill(buffer.begin(), buffer.end(), '\0');
+    std::fill(buffer.begin(), buffer.end(), '\xff');
     for (size_t done = 0; done < buffer.size();) {
       const size_t count =
           std::min(kPageBytes - (offset + done) % kPageBytes, buffer.size() - done);
@@ -115,6 +115,7 @@ absl::Status RecordReader::ReadFileHeader() {
   }
   if (version != kFormatVersion) return UnknownFormatError(id_.path, version);
   offset_ = kFileHeaderBytes;
+  has_header_ = true;
   return absl::OkStatus();
 }
 
@@ -126,7 +127,8 @@ absl::StatusOr<uint64_t> RecordReader::Salvage(FileSystem& file_system, const Re
   if (!absl::IsDataLoss(header)) UPDRAFT_RETURN_IF_ERROR(header);
 
   uint64_t skipped_bytes = 0;
-  for (uint64_t offset = kFileHeaderBytes; offset < file_bytes;) {
+  UPDRAFT_ASSIGN_OR_RETURN(const uint64_t end, reader.UnpaddedEnd());
+  for (uint64_t offset = kFileHeaderBytes; offset < end;) {
     UPDRAFT_ASSIGN_OR_RETURN(const auto payload, reader.PayloadAt(offset));
     if (payload) {
       offset += kRecordHeaderBytes + payload->size();
@@ -175,15 +177,29 @@ absl::StatusOr<std::optional<RecordReader::Header>> RecordReader::HeaderAt(uint6
   return header;
 }
 
+absl::StatusOr<uint64_t> RecordReader::UnpaddedEnd() {
+  uint64_t end = file_bytes_;
+  // A file whose own header is zeros was not padded, but lost.
+  while (id_.may_be_padded && has_header_ && end > offset_) {
+    const uint64_t begin = end - std::min<uint64_t>(kReadAheadBytes, end - offset_);
+    UPDRAFT_ASSIGN_OR_RETURN(const std::string_view bytes, Bytes(begin, end - begin));
+    const size_t last = bytes.find_last_not_of('\0');
+    if (last != std::string_view::npos) return begin + last + 1;
+    end = begin;
+  }
+  return end;
+}
+
 absl::Status RecordReader::GiveUpAtDamage() {
-  for (uint64_t later = offset_ + 1; later < file_bytes_; ++later) {
+  UPDRAFT_ASSIGN_OR_RETURN(const uint64_t end, UnpaddedEnd());
+  for (uint64_t later = offset_ + 1; later < end; ++later) {
     UPDRAFT_ASSIGN_OR_RETURN(const std::optional<Header> header, HeaderAt(later));
     if (header && header->synced_bytes > offset_) {
       return absl::DataLossError(fmt::format("{} is damaged at byte {}, among synced records",
                                              id_.path.native(), offset_));
     }
   }
-  torn_bytes_ = file_bytes_ - offset_;
+  torn_bytes_ = end - offset_;
   offset_ = file_bytes_;
   return absl::OkStatus();
 }

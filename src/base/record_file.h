@@ -37,6 +37,7 @@ struct RecordFileId {
   std::filesystem::path path;
   std::string_view magic;  // Eight bytes with static storage.
   uint64_t number = 0;
+  bool may_be_padded = false;  // With zeros after its last record.
 };
 
 // Not thread-safe. After a failure the file's tail is unknown, so every later call fails too.
@@ -52,6 +53,7 @@ class RecordWriter {
   absl::Status Append(std::span<const std::string_view> parts);
   absl::Status Append(std::string_view payload) { return Append({&payload, 1}); }
   absl::Status Sync();
+  void AllowPadding(uint64_t file_bytes) { file_->AllowPadding(file_bytes); }
 
   uint64_t file_bytes() const { return file_bytes_; }
 
@@ -97,6 +99,8 @@ class RecordReader {
   absl::StatusOr<std::optional<Header>> HeaderAt(uint64_t offset);
   absl::StatusOr<std::optional<std::string_view>> PayloadAt(uint64_t offset);
   absl::Status GiveUpAtDamage();
+  // Of the file without any padding, but not before the next record.
+  absl::StatusOr<uint64_t> UnpaddedEnd();
   // The range must lie within the file.
   absl::StatusOr<std::string_view> Bytes(uint64_t offset, size_t count);
 
@@ -105,6 +109,7 @@ class RecordReader {
   uint64_t file_bytes_;
   uint64_t offset_ = 0;
   uint64_t torn_bytes_ = 0;
+  bool has_header_ = false;
   bool was_synced_ = false;
   PagedString window_;
   uint64_t window_offset_ = 0;

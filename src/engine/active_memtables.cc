@@ -8,8 +8,6 @@
 namespace updraft::engine {
 namespace {
 
-// A memtable's index does not grow, so its rings get long if it goes far past its expected size.
-constexpr uint64_t kMaxOvershoot = 16;
 constexpr uint64_t kLeastExpectedBytes = uint64_t{4} << 10;
 
 // However little an early flush writes, it takes several syncs, and brings the next sweep nearer.
@@ -36,10 +34,10 @@ void ActiveMemtables::RemoveFamily(lsm::TreeId family) {
 }
 
 void ActiveMemtables::Renew(lsm::TreeId family, Slot& slot, uint64_t expected_bytes) {
-  slot.expected_bytes = std::max(expected_bytes, kLeastExpectedBytes);
-  slot.memtable = std::make_shared<lsm::Memtable>(slot.expected_bytes, caches_.budget);
-  views_.Update(
-      family, [&slot](ReadView& view) { view.sealed = std::exchange(view.active, slot.memtable); });
+  slot = std::make_shared<lsm::Memtable>(std::max(expected_bytes, kLeastExpectedBytes),
+                                         caches_.budget);
+  views_.Update(family,
+                [&slot](ReadView& view) { view.sealed = std::exchange(view.active, slot); });
 }
 
 void ActiveMemtables::Apply(std::span<const std::string_view> batches, uint64_t wall_millis) {
@@ -51,8 +49,8 @@ void ActiveMemtables::Apply(std::span<const std::string_view> batches, uint64_t 
       ++sequence;
       const auto slot = slots_.find(operation->family);
       if (slot == slots_.end() || operation->is_empty_range()) continue;
-      if (slot->second.memtable->empty()) in_use_.push_back(&slot->second);
-      AddTo(*slot->second.memtable, *operation, sequence);
+      if (slot->second->empty()) in_use_.push_back(&slot->second);
+      AddTo(*slot->second, *operation, sequence);
       if (operation->kind == Operation::Kind::kDelete) ++deletion_count_;
     }
   }
@@ -63,19 +61,17 @@ void ActiveMemtables::Apply(std::span<const std::string_view> batches, uint64_t 
 }
 
 bool ActiveMemtables::IsFull(uint64_t limit_bytes) const {
-  uint64_t total = 0;
+  uint64_t bytes = 0;
   for (const Slot* slot : in_use_) {
-    const uint64_t bytes = slot->memtable->memory_bytes();
-    if (bytes >= kMaxOvershoot * slot->expected_bytes) return true;
-    total += bytes;
+    bytes += (*slot)->memory_bytes();
   }
-  return total >= limit_bytes;
+  return bytes >= limit_bytes;
 }
 
 bool ActiveMemtables::IsLittered(uint64_t deletions, uint64_t limit_bytes) const {
   uint64_t steps = 0;
   for (const Slot* slot : in_use_) {
-    steps += slot->memtable->wasted_steps().value();
+    steps += (*slot)->wasted_steps().value();
   }
   const uint64_t flush_steps = kMemtablesPerFlushCost * limit_bytes / lsm::kBytesPerWastedStep;
   return deletion_count_ >= deletions || steps >= std::max(flush_steps, kLeastStepsPerFlush);
@@ -85,10 +81,10 @@ SealedMemtables ActiveMemtables::Seal(uint64_t limit_bytes) {
   SealedMemtables sealed{.write_times = std::exchange(write_times_, {}),
                          .last_sequence = views_.last_sequence()};
   for (auto& [family, slot] : slots_) {
-    const uint64_t bytes = slot.memtable->empty() ? 0 : slot.memtable->memory_bytes();
+    const uint64_t bytes = slot->empty() ? 0 : slot->memory_bytes();
     sealed.bytes_by_family[family] = bytes;
     if (bytes == 0) continue;
-    sealed.by_family[family] = slot.memtable;
+    sealed.by_family[family] = slot;
     Renew(family, slot, std::clamp(bytes, limit_bytes / slots_.size(), limit_bytes));
   }
   in_use_.clear();

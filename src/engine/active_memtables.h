@@ -39,10 +39,7 @@ class ActiveMemtables {
   SealedMemtables Seal(uint64_t limit_bytes);
 
  private:
-  struct Slot {
-    std::shared_ptr<lsm::Memtable> memtable;
-    uint64_t expected_bytes = 0;
-  };
+  using Slot = std::shared_ptr<lsm::Memtable>;
 
   void Renew(lsm::TreeId family, Slot& slot, uint64_t expected_bytes);
 

@@ -6,6 +6,7 @@ absl::Status CommitQueue::Submit(std::string_view batch, bool sync) {
   Writer self{.batch = batch, .sync = sync};
   std::unique_lock lock(mutex_);
   writers_.push_back(&self);
+  is_idle_.store(false, std::memory_order_relaxed);
   self.wake.wait(lock, [&] { return self.done || writers_.front() == &self; });
   if (self.done) return std::move(self.result);
 
@@ -29,6 +30,7 @@ absl::Status CommitQueue::Submit(std::string_view batch, bool sync) {
     follower.done = true;
     follower.wake.notify_one();
   }
+  is_idle_.store(writers_.empty(), std::memory_order_relaxed);
   if (!writers_.empty()) writers_.front()->wake.notify_one();
   return result;
 }

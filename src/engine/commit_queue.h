@@ -1,12 +1,17 @@
 #ifndef UPDRAFT_ENGINE_COMMIT_QUEUE_H_
 #define UPDRAFT_ENGINE_COMMIT_QUEUE_H_
 
+#include <absl/status/status.h>
+
+#include <atomic>
 #include <condition_variable>
+#include <cstdint>
 #include <deque>
 #include <functional>
 #include <mutex>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "base/status.h"
@@ -27,6 +32,9 @@ class CommitQueue {
   // Returns the result of the batch's group.
   absl::Status Submit(std::string_view batch, bool sync);
 
+  // Takes no lock, and so may be out of date.
+  bool is_idle() const { return is_idle_.load(std::memory_order_relaxed); }
+
  private:
   struct Writer {
     std::string_view batch;
@@ -38,6 +46,7 @@ class CommitQueue {
 
   const uint64_t max_group_bytes_;
   const Commit commit_;
+  std::atomic<bool> is_idle_ = true;
   std::mutex mutex_;
   std::deque<Writer*> writers_;
   std::vector<std::string_view> group_;  // The first writer's.

@@ -8,6 +8,21 @@ namespace {
 constexpr uint64_t kGroupsPerMemtable = 8;
 constexpr uint64_t kMaxGroupBytes = uint64_t{256} << 10;
 
+// A few microseconds, which is less than it costs to sleep and be woken.
+constexpr int kLockAttempts = 100;
+
+bool TryToLockSoon(std::mutex& mutex) {
+  for (int attempt = 0; attempt < kLockAttempts; ++attempt) {
+    if (mutex.try_lock()) return true;
+#if defined(__x86_64__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    asm volatile("isb");
+#endif
+  }
+  return false;
+}
+
 }  // namespace
 
 Committer::Committer(const Parts& parts)
@@ -17,6 +32,14 @@ Committer::Committer(const Parts& parts)
                return Commit(batches, sync);
              }) {}
 
+// A write that need not wait for the disk takes so little time that a group would only add to it.
+absl::Status Committer::Write(std::string_view operations, bool sync) {
+  const bool may_go_alone = !sync && queue_.is_idle() && parts_.throttle.is_idle();
+  if (!may_go_alone || !TryToLockSoon(mutex_)) return queue_.Submit(operations, sync);
+  const std::lock_guard lock(mutex_, std::adopt_lock);
+  return CommitLocked({&operations, 1}, operations.size(), sync);
+}
+
 absl::Status Committer::Commit(std::span<const std::string_view> batches, bool sync) {
   uint64_t bytes = 0;
   for (const std::string_view batch : batches) {
@@ -25,6 +48,11 @@ absl::Status Committer::Commit(std::span<const std::string_view> batches, bool s
   UPDRAFT_RETURN_IF_ERROR(parts_.throttle.Admit(bytes));
 
   const std::lock_guard lock(mutex_);
+  return CommitLocked(batches, bytes, sync);
+}
+
+absl::Status Committer::CommitLocked(std::span<const std::string_view> batches, uint64_t bytes,
+                                     bool sync) {
   UPDRAFT_RETURN_IF_ERROR(parts_.health.status());
   const uint64_t wall_millis = parts_.clock.WallMillis();
   if (bytes > 0) {

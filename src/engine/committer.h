@@ -26,9 +26,7 @@ class Committer {
 
   explicit Committer(const Parts& parts);
 
-  absl::Status Write(std::string_view operations, bool sync) {
-    return queue_.Submit(operations, sync);
-  }
+  absl::Status Write(std::string_view operations, bool sync);
 
   // After a failure, tries to get the database going again. `restart` must see to the manifest and
   // the trees. Returns whether it takes writes.
@@ -54,6 +52,7 @@ class Committer {
 
  private:
   absl::Status Commit(std::span<const std::string_view> batches, bool sync);
+  absl::Status CommitLocked(std::span<const std::string_view> batches, uint64_t bytes, bool sync);
   bool IsFull() const;
   absl::Status SealLocked();
   absl::Status MakeRoomInLog(uint64_t bytes);

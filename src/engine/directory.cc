@@ -94,6 +94,20 @@ absl::StatusOr<lsm::ManifestState> Directory::FollowStub(const lsm::ManifestStat
   return state;
 }
 
+absl::StatusOr<std::optional<uint64_t>> Directory::FindNewerManifest(
+    const lsm::ManifestState& state, const Inventory& files) const {
+  for (const auto& [number, bytes] : files.slow_manifests) {
+    if (number <= state.last_slow_manifest) continue;
+    uint64_t records = 0;
+    const auto count = [&records](std::string_view /*payload*/) { ++records; };
+    UPDRAFT_RETURN_IF_ERROR(base::RecordReader::Salvage(
+                                *file_system, lsm::SlowManifestFileId(path, number), bytes, count)
+                                .status());
+    if (records > 1) return number;
+  }
+  return std::nullopt;
+}
+
 absl::Status Directory::MissingFileError(uint64_t number, std::string_view suffix) const {
   return absl::DataLossError(fmt::format(
       "{} is missing: it was deleted, the manifest is damaged, or the two directories are from "

@@ -49,6 +49,11 @@ struct Directory {
   absl::StatusOr<lsm::ManifestState> FollowStub(const lsm::ManifestState& stub,
                                                 const Inventory& files) const;
 
+  // Of the slow tier: a manifest that was in use after `state` was. One that a crash left before
+  // any stub named it holds only one record, and does not count.
+  absl::StatusOr<std::optional<uint64_t>> FindNewerManifest(const lsm::ManifestState& state,
+                                                            const Inventory& files) const;
+
   // DataLoss, for a file that the manifest names.
   absl::Status MissingFileError(uint64_t number, std::string_view suffix) const;
 

@@ -65,16 +65,17 @@ Engine::Engine(const Options& options, const tier::Sizing& sizing, Runtime runti
       hot_set_(sizing.tiered ? NewHotSet(options, sizing) : nullptr),
       budget_(sizing, hot_set_.get(), storage_.store->fast_space()),
       families_({storage_.store, storage_.manifest.get(), *runtime_.scheduler, *runtime_.clock,
-                 logger_, health_, views_, *snapshots_, hot_set_.get(), budget_}),
+                 logger_, health_, views_, *snapshots_, hot_set_.get(), budget_,
+                 options.experiments.record_cache}),
       memtables_(views_, storage_.store->caches()),
-      log_(*storage_.store, storage_.manifest.get()),
+      log_(*storage_.store, storage_.manifest.get(), options.experiments.mapped_log),
       flusher_({families_, views_, log_, storage_.manifest.get(), *storage_.store, budget_,
                 hot_set_.get(), health_, logger_},
                *runtime_.scheduler),
-      throttle_(budget_, *runtime_.clock, health_, logger_),
+      throttle_(budget_, *storage_.store, *runtime_.clock, health_, logger_),
       committer_(
           {log_, views_, memtables_, flusher_, throttle_, health_, budget_, *runtime_.clock}),
-      reader_(budget_, [this] { flusher_.Wake(); }),
+      reader_(budget_, storage_.store->caches(), [this] { flusher_.Wake(); }),
       wall_remover_(*runtime_.scheduler, Device::kFast, lsm::Priority::kBookkeeping, [this] {
         committer_.SealIfFull();
         families_.ScheduleCompactions();
@@ -170,31 +171,37 @@ absl::Status Engine::Write(const WriteBatch& batch, const WriteOptions& options)
   return committer_.Write(BatchAccess::Operations(batch), options.sync);
 }
 
-absl::StatusOr<PinnedView> Engine::Pin(Family family, const Snapshot& snapshot) const {
+absl::Status Engine::PrepareRead(Family family, const Snapshot& snapshot, Views::Loan& loan) const {
   if (health_.closed()) return base::ClosedError();
   const uint64_t database = FamilyAccess::Database(family);
   if (database != 0 && database != token_) return ForeignFamilyError();
-  PinnedView pinned = views_.Pin(FamilyAccess::Id(family));
-  if (pinned.view == nullptr) return DroppedFamilyError();
-  UPDRAFT_RETURN_IF_ERROR(snapshots_->Rewind(pinned, snapshot));
-  return pinned;
+  if (loan.view() == nullptr) return DroppedFamilyError();
+  return snapshots_->Rewind(loan.sequence, snapshot);
 }
 
-PointReader::Request Engine::RequestOf(PinnedView pinned, const ReadOptions& options) const {
-  return {std::move(pinned), options.leave_heat && !read_only_, options.leave_heat};
+absl::StatusOr<PinnedView> Engine::Pin(Family family, const Snapshot& snapshot) const {
+  Views::Loan loan(views_, FamilyAccess::Id(family));
+  UPDRAFT_RETURN_IF_ERROR(PrepareRead(family, snapshot, loan));
+  return loan.Pin();
+}
+
+PointReader::Manner Engine::MannerOf(const ReadOptions& options) const {
+  return {.leaves_heat = options.leave_heat && !read_only_, .fills_cache = options.leave_heat};
 }
 
 absl::StatusOr<bool> Engine::Get(Family family, std::string_view key, std::string& value,
                                  const ReadOptions& options) {
-  UPDRAFT_ASSIGN_OR_RETURN(PinnedView pinned, Pin(family, options.snapshot));
-  return reader_.Get(key, value, RequestOf(std::move(pinned), options));
+  Views::Loan loan(views_, FamilyAccess::Id(family));
+  UPDRAFT_RETURN_IF_ERROR(PrepareRead(family, options.snapshot, loan));
+  return reader_.Get(key, value, loan, MannerOf(options));
 }
 
 std::vector<GetResult> Engine::MultiGet(Family family, std::span<const std::string_view> keys,
                                         const ReadOptions& options) {
-  absl::StatusOr<PinnedView> pinned = Pin(family, options.snapshot);
-  if (pinned.ok()) return reader_.MultiGet(keys, RequestOf(*std::move(pinned), options));
-  std::vector<GetResult> refusals(keys.size(), pinned.status());
+  Views::Loan loan(views_, FamilyAccess::Id(family));
+  const absl::Status prepared = PrepareRead(family, options.snapshot, loan);
+  if (prepared.ok()) return reader_.MultiGet(keys, loan, MannerOf(options));
+  std::vector<GetResult> refusals(keys.size(), prepared);
   return refusals;
 }
 
@@ -211,8 +218,9 @@ absl::StatusOr<RangeSize> Engine::ApproximateSize(Family family, std::string_vie
 }
 
 absl::StatusOr<std::optional<KeyLocation>> Engine::Locate(Family family, std::string_view key) {
-  UPDRAFT_ASSIGN_OR_RETURN(PinnedView pinned, Pin(family, {}));
-  return reader_.Locate(key, std::move(pinned));
+  Views::Loan loan(views_, FamilyAccess::Id(family));
+  UPDRAFT_RETURN_IF_ERROR(PrepareRead(family, {}, loan));
+  return reader_.Locate(key, loan);
 }
 
 // The family is listed last, so that no write can name it before it has a memtable.
@@ -370,7 +378,9 @@ Stats Engine::GetStats() const {
   AddTraffic(*storage_.store, Device::kSlow, log_.bytes_written(Device::kSlow),
              stats.user_bytes_written, stats.slow);
   const lsm::Caches& caches = storage_.store->caches();
-  stats.memory_bytes = caches.budget->charged_bytes() + caches.blocks.memory_bytes();
+  stats.memory_bytes = caches.memory_bytes();
+  stats.record_cache_bytes = caches.balance.record_bytes;
+  stats.block_cache_bytes = caches.blocks.memory_bytes();
   return stats;
 }
 

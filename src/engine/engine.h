@@ -62,7 +62,9 @@ class Engine {
   void NoteCleanClose();
   void LogOpening(const Options& options);
   absl::StatusOr<PinnedView> Pin(Family family, const Snapshot& snapshot) const;
-  PointReader::Request RequestOf(PinnedView pinned, const ReadOptions& options) const;
+  // Why the family cannot be read, if it cannot. It rewinds the loan to any snapshot.
+  absl::Status PrepareRead(Family family, const Snapshot& snapshot, Views::Loan& loan) const;
+  PointReader::Manner MannerOf(const ReadOptions& options) const;
 
   const bool read_only_;
   const Runtime runtime_;

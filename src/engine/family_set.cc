@@ -50,9 +50,12 @@ FamilySet::Member FamilySet::Open(StoredFamily stored) {
     if (view == nullptr) return {.version = owner->tree->current()};
     return {{view->active, view->sealed}, view->version, sequence};
   };
-  family->state = std::make_shared<tier::FamilyState>(
+  const lsm::Sequence horizon =
+      parts_.caches_records ? parts_.views.last_sequence() : lsm::kMaxSequence;
+  // Not make_shared: the members cannot be moved into place.
+  family->state.reset(new tier::FamilyState{
       id, family->entry.Description(), family->entry.options, !family->entry.operator_name.empty(),
-      present, std::move(heat));
+      present, std::move(heat), lsm::RecordCache(parts_.store->caches(), id, horizon)});
   family->policy = std::make_unique<tier::FamilyPolicy>(
       *family->state, parts_.budget, [this] { return parts_.snapshots.Sequences(); },
       tier::FilterSupport{parts_.manifest, parts_.clock, parts_.logger});

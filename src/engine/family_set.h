@@ -34,6 +34,7 @@ class FamilySet {
     SnapshotList& snapshots;
     tier::HotSet* hot_set;  // Null with one tier.
     tier::FastBudget& budget;
+    bool caches_records;
   };
 
   using Member = std::shared_ptr<const FamilyTree>;

@@ -105,6 +105,7 @@ absl::Status Flusher::FlushNow(const SealedMemtables& sealed, uint64_t first_nee
   for (const auto& [id, memtable] : sealed.by_family) {
     FamilySet::Member family = parts_.families.Find(id);
     if (family == nullptr) continue;
+    family->state->records.BeginFlush(*memtable, sealed.last_sequence);
     UPDRAFT_ASSIGN_OR_RETURN(lsm::Edit edit, WriteMemtable(*family, *memtable));
     edit.flushed_sequence = sealed.last_sequence;
     edits.emplace_back(std::move(family), std::move(edit));

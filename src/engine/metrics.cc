@@ -43,11 +43,12 @@ Samples ByLevel(const Stats& stats, uint64_t LevelStats::* member) {
 
 void AddReads(const Stats& stats, std::vector<Metric>& metrics) {
   Samples gets = By<uint64_t>("source", {{"memtable", stats.gets_from_memtable},
+                                         {"record_cache", stats.gets_from_record_cache},
                                          {"fast_tier", stats.gets_from_fast_tier},
                                          {"promotion_cache", stats.gets_from_promotion_cache},
                                          {"slow_tier", stats.gets_from_slow_tier}});
-  const uint64_t hits =
-      stats.gets_from_memtable + stats.gets_from_fast_tier + stats.gets_from_promotion_cache;
+  const uint64_t hits = stats.gets_from_memtable + stats.gets_from_record_cache +
+                        stats.gets_from_fast_tier + stats.gets_from_promotion_cache;
   const auto share = [found = hits + stats.gets_from_slow_tier](uint64_t count) {
     return found == 0 ? 0 : static_cast<double>(count) / static_cast<double>(found);
   };
@@ -83,7 +84,10 @@ void AddSpace(const Stats& stats, std::vector<Metric>& metrics) {
        {"level_bytes", kGauge, "The size of each level", ByLevel(stats, &LevelStats::table_bytes)},
        {"family_bytes", kGauge, "The size of each family", std::move(family_bytes)},
        {"range_deletions", kGauge, "Range deletions still held", std::move(deletions)},
-       {"memory_bytes", kGauge, "Memory in use", Only(stats.memory_bytes)}});
+       {"memory_bytes", kGauge, "Memory in use", Only(stats.memory_bytes)},
+       {"cache_bytes", kGauge, "The caches' part of it",
+        By<uint64_t>("cache",
+                     {{"record", stats.record_cache_bytes}, {"block", stats.block_cache_bytes}})}});
 }
 
 void AddHeat(const Stats& stats, std::vector<Metric>& metrics) {

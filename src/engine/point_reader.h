@@ -4,6 +4,7 @@
 #include <updraft/db.h>
 
 #include "base/read_pool.h"
+#include "engine/read_pass.h"
 #include "engine/read_view.h"
 #include "tier/fast_budget.h"
 
@@ -16,37 +17,37 @@ inline GetResult AsGetResult(const absl::StatusOr<bool>& found, std::string&& va
   return std::move(value);
 }
 
-// The path of a Get: memtables, fast levels, the promotion cache, slow levels. Thread-safe.
-//
-// It lets go of the view before it reads from the slow tier. That may take long, and the view would
-// keep dead tables on the fast tier meanwhile.
+// Answers Gets, and sees to what they leave behind: heat, promotions, cached records and folded
+// operands. Thread-safe.
 class PointReader {
  public:
-  struct Request {
-    PinnedView pinned;
-    bool leaves_heat = true;
-    bool fills_cache = true;
-  };
+  using Manner = ReadPass::Manner;
 
-  PointReader(const tier::FastBudget& budget, std::function<void()> on_promotion_due)
-      : budget_(budget), on_promotion_due_(std::move(on_promotion_due)) {}
+  PointReader(const tier::FastBudget& budget, lsm::Caches& caches,
+              std::function<void()> on_promotion_due)
+      : budget_(budget), caches_(caches), on_promotion_due_(std::move(on_promotion_due)) {}
 
-  absl::StatusOr<bool> Get(std::string_view key, std::string& value, Request request);
-  std::vector<GetResult> MultiGet(std::span<const std::string_view> keys, Request request);
-  absl::StatusOr<std::optional<KeyLocation>> Locate(std::string_view key, PinnedView pinned);
+  // Each may return the loan.
+  absl::StatusOr<bool> Get(std::string_view key, std::string& value, Views::Loan& loan,
+                           Manner manner);
+  std::vector<GetResult> MultiGet(std::span<const std::string_view> keys, Views::Loan& loan,
+                                  Manner manner);
+  absl::StatusOr<std::optional<KeyLocation>> Locate(std::string_view key, Views::Loan& loan);
 
   void AddTo(Stats& stats) const;
 
  private:
-  class Pass;
-  struct KeyRead;
+  // Gets are counted by KeyLocation::Place, and then by these.
+  enum : size_t { kFromRecordCache = 4, kNotFound, kOutcomeCount };
 
-  absl::StatusOr<bool> Conclude(const Pass& pass, KeyRead& read);
+  absl::StatusOr<bool> Conclude(const ReadPass& pass, KeyRead& read);
+  bool TryToPromote(const ReadPass& pass, KeyRead& read) const;
+  void CacheRecord(const ReadPass& pass, const KeyRead& read) const;
 
   const tier::FastBudget& budget_;
+  lsm::Caches& caches_;
   const std::function<void()> on_promotion_due_;
-  std::array<base::Counter, 4> gets_by_place_;
-  base::Counter gets_not_found_;
+  base::StripedCounters<kOutcomeCount> gets_;
   base::ReadPool pool_;
 };
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <mutex>
 
+#include "base/published.h"
 #include "lsm/memtable.h"
 #include "lsm/version.h"
 #include "tier/family_state.h"
@@ -33,53 +34,74 @@ struct PinnedView {
 // Holds each family's current view, and the sequence of the last write that readers may see.
 // Thread-safe.
 class Views {
- public:
-  // The view is null if there is no such family.
-  //
-  // The sequence is read under the lock. Were it read later it could cover writes to a newer
-  // memtable, and were it read earlier a compaction could have dropped versions that it sees.
-  PinnedView Pin(lsm::TreeId family) const {
-    const std::lock_guard lock(mutex_);
-    const auto entry = views_.find(family);
-    return {entry == views_.end() ? nullptr : entry->second, last_sequence()};
-  }
+  using Map = std::map<lsm::TreeId, std::shared_ptr<const ReadView>>;
 
-  void Add(ReadView view) {
-    const lsm::TreeId family = view.family->id;
-    const std::lock_guard lock(mutex_);
-    views_[family] = std::make_shared<const ReadView>(std::move(view));
+ public:
+  // A PinnedView for the length of one call, which takes no lock and changes no shared count.
+  //
+  // The sequence is read while the view is current. Were it read later it could cover writes to a
+  // newer memtable, and were it read earlier a compaction could have dropped versions that it sees.
+  class Loan {
+   public:
+    Loan(const Views& views, lsm::TreeId family) : map_(views.map_) {
+      for (sequence = views.last_sequence(); !map_.IsCurrent(); sequence = views.last_sequence()) {
+        map_.Renew();
+      }
+      const auto entry = (*map_).find(family);
+      if (entry != (*map_).end()) view_ = &entry->second;
+    }
+
+    // Null if there is no such family.
+    const ReadView* view() const { return view_ == nullptr ? nullptr : view_->get(); }
+    PinnedView Pin() const { return {view_ == nullptr ? nullptr : *view_, sequence}; }
+
+    // Lets go of the view.
+    void Return() {
+      view_ = nullptr;
+      map_.Return();
+    }
+
+    lsm::Sequence sequence = 0;
+
+   private:
+    base::Published<Map>::Loan map_;
+    const std::shared_ptr<const ReadView>* view_ = nullptr;
+  };
+
+  // The view is null if there is no such family.
+  PinnedView Pin(lsm::TreeId family) const { return Loan(*this, family).Pin(); }
+
+  void Add(const ReadView& view) {
+    map_.Update(
+        [&view](Map& map) { map[view.family->id] = std::make_shared<const ReadView>(view); });
   }
 
   void Remove(lsm::TreeId family) {
-    Map::node_type removed;  // May delete files, so it goes after the lock.
-    const std::lock_guard lock(mutex_);
-    removed = views_.extract(family);
+    map_.Update([family](Map& map) { map.erase(family); });
   }
 
   // Publishes a copy of the family's view, if it has one, changed by `change`.
   template <typename Change>
   void Update(lsm::TreeId family, const Change& change) {
-    std::shared_ptr<const ReadView> previous;  // Likewise.
-    const std::lock_guard lock(mutex_);
-    const auto entry = views_.find(family);
-    if (entry == views_.end()) return;
-    ReadView next = *entry->second;
-    change(next);
-    previous = std::exchange(entry->second, std::make_shared<const ReadView>(std::move(next)));
+    map_.Update([&](Map& map) {
+      const auto entry = map.find(family);
+      if (entry == map.end()) return;
+      ReadView next = *entry->second;
+      change(next);
+      entry->second = std::make_shared<const ReadView>(std::move(next));
+    });
   }
 
   lsm::Sequence last_sequence() const { return last_sequence_.load(std::memory_order_acquire); }
+
   // Once the writes up to it are in the active memtables.
   void Publish(lsm::Sequence sequence) {
     last_sequence_.store(sequence, std::memory_order_release);
   }
 
  private:
-  using Map = std::map<lsm::TreeId, std::shared_ptr<const ReadView>>;
-
-  mutable std::mutex mutex_;
-  Map views_;
-  std::atomic<lsm::Sequence> last_sequence_ = 0;
+  base::Published<Map> map_;
+  alignas(base::kCacheLineBytes) std::atomic<lsm::Sequence> last_sequence_ = 0;
 };
 
 }  // namespace updraft::engine

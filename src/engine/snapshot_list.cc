@@ -42,13 +42,13 @@ void SnapshotList::WatchOlderThan(lsm::Sequence sequence) {
   watched_below_ = std::max(watched_below_, sequence);
 }
 
-absl::Status SnapshotList::Rewind(PinnedView& pinned, const Snapshot& snapshot) const {
+absl::Status SnapshotList::Rewind(lsm::Sequence& sequence, const Snapshot& snapshot) const {
   if (snapshot.state_ == nullptr) return absl::OkStatus();
   if (snapshot.state_->list.get() != this) {
     return absl::InvalidArgumentError(
         "the snapshot is from another database, or from before this one was reopened");
   }
-  pinned.sequence = snapshot.state_->sequence;
+  sequence = snapshot.state_->sequence;
   return absl::OkStatus();
 }
 

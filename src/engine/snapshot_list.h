@@ -21,7 +21,7 @@ class SnapshotList : public std::enable_shared_from_this<SnapshotList> {
   std::vector<lsm::Sequence> Sequences() const;
 
   // Sets the sequence to that of `snapshot`, if that is set.
-  absl::Status Rewind(PinnedView& pinned, const Snapshot& snapshot) const;
+  absl::Status Rewind(lsm::Sequence& sequence, const Snapshot& snapshot) const;
 
   // The watcher is called, under the list's lock, when a snapshot that is being watched goes.
   void SetWatcher(std::function<void()> watcher);

@@ -105,9 +105,11 @@ class Opener {
     state_.identity.slow_directory = slow_.path.native();
     state_.identity.fast_bytes = sizing_.fast_bytes;
     if (sizing_.tiered && !state_.identity.slow_claimed) UPDRAFT_RETURN_IF_ERROR(ClaimSlow());
+    DeleteUnusedSlowManifests();
     absl::Status written = WriteManifest();
     if (!absl::IsResourceExhausted(written)) return written;
-    DeleteHeat();  // It may free the space.
+    DeleteHeat();                       // It may free the space.
+    UPDRAFT_RETURN_IF_ERROR(Survey());  // The stub may now name a slow manifest of that attempt.
     return WriteManifest();
   }
 
@@ -202,7 +204,9 @@ class Opener {
       return absl::DataLossError(fmt::format("{} is cut short: it ends before any table was made",
                                              (fast_.path / lsm::kManifestName).native()));
     }
-    UPDRAFT_RETURN_IF_ERROR(CheckSlowManifests());
+    UPDRAFT_ASSIGN_OR_RETURN(const std::optional<uint64_t> newer,
+                             slow_.FindNewerManifest(state_, slow_files_));
+    if (newer) return OldCopyError(*newer, lsm::kSlowManifestSuffix);
     // The manifest reserves the number of a slow table or log before the file is created.
     UPDRAFT_RETURN_IF_ERROR(
         CheckReserved(slow_files_.tables, state_.next_table_number, kTableSuffix));
@@ -215,16 +219,16 @@ class Opener {
     return file == files.end() ? absl::OkStatus() : OldCopyError(file->first, suffix);
   }
 
-  // A crash can leave one that no stub has named, but that has no edits.
-  absl::Status CheckSlowManifests() const {
-    for (const auto& [number, bytes] : slow_files_.slow_manifests) {
-      if (number <= state_.last_slow_manifest) continue;
-      UPDRAFT_ASSIGN_OR_RETURN(
-          const bool was_used,
-          lsm::HasEdits(*slow_.file_system, lsm::SlowManifestFileId(slow_.path, number), bytes));
-      if (was_used) return OldCopyError(number, lsm::kSlowManifestSuffix);
-    }
-    return absl::OkStatus();
+  // A copy that was taken of an open database has the same stub as the original has later.
+  absl::Status CheckFastFilesAreCurrent(const ReplayResult& replayed) const {
+    const auto is_cut_short = [this](const auto& table) {
+      const lsm::TableFacts& facts = table.second.facts;
+      return facts.device == Device::kFast &&
+             fast_files_.tables.at(facts.number) < facts.file_bytes;
+    };
+    if (replayed.missing_writes == 0 && std::ranges::none_of(state_.tables, is_cut_short))
+      return absl::OkStatus();
+    return OldCopyError(state_.last_slow_manifest, lsm::kSlowManifestSuffix);
   }
 
   absl::Status OldCopyError(uint64_t slow_number, std::string_view suffix) const {
@@ -237,9 +241,10 @@ class Opener {
   absl::Status CheckLogs() const {
     if (options_.read_only) return absl::OkStatus();
     const auto skip = [](const LogRecord& /*record*/) { return absl::OkStatus(); };
-    return ReplayLogs(
-               {PlainVolumes(), storage_.logs, state_.log_position, storage_.next_tree, skip})
-        .status();
+    UPDRAFT_ASSIGN_OR_RETURN(
+        const ReplayResult replayed,
+        ReplayLogs({PlainVolumes(), storage_.logs, state_.log_position, storage_.next_tree, skip}));
+    return state_.is_spilled ? CheckFastFilesAreCurrent(replayed) : absl::OkStatus();
   }
 
   // A writer's manifest counts itself.
@@ -334,6 +339,14 @@ class Opener {
     };
     delete_unlisted(Device::kFast, fast_, fast_files_);
     delete_unlisted(Device::kSlow, slow_, slow_files_);
+  }
+
+  // No stub names them, and the new manifest may need their space.
+  void DeleteUnusedSlowManifests() const {
+    for (const auto& [number, bytes] : slow_files_.slow_manifests) {
+      if (number <= state_.last_slow_manifest) continue;
+      slow_.Delete(base::NumberedName(number, lsm::kSlowManifestSuffix)).IgnoreError();
+    }
   }
 
   void DeleteHeat() const {

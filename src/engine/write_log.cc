@@ -24,7 +24,8 @@ uint64_t FileBytesAfter(uint64_t file_bytes, uint64_t batch_bytes) {
 }  // namespace
 
 base::RecordFileId LogFileId(const std::filesystem::path& directory, uint64_t number) {
-  return {directory / base::NumberedName(number, kLogSuffix), "UPDRFLOG", number};
+  return {directory / base::NumberedName(number, kLogSuffix), "UPDRFLOG", number,
+          /*may_be_padded=*/true};
 }
 
 std::optional<LogRecord> ReadLogRecord(std::string_view payload) {
@@ -56,6 +57,7 @@ absl::Status WriteLog::Start(uint64_t number, uint64_t bytes) {
       std::unique_ptr<base::RecordWriter> writer,
       base::RecordWriter::Create(*volume.file_system, LogFileId(volume.directory, number)));
   failed_start_.reset();
+  if (allows_padding_ && place.device == Device::kFast) writer->AllowPadding(place.bytes);
 
   const std::lock_guard lock(previous_mutex_);
   UPDRAFT_CHECK(previous_.writer == nullptr);
@@ -101,6 +103,7 @@ absl::Status WriteLog::Sync() {
 }
 
 absl::Status WriteLog::Close(lsm::Sequence next_sequence) {
+  current_.writer->AllowPadding(0);
   UPDRAFT_RETURN_IF_ERROR(Sync());
   UPDRAFT_RETURN_IF_ERROR(Append(next_sequence, /*wall_millis=*/0, {}));
   return Sync();

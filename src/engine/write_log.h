@@ -54,8 +54,8 @@ struct LogFile {
 class WriteLog {
  public:
   // The manifest is null only if no file is ever started.
-  WriteLog(const lsm::TableStore& store, lsm::Manifest* manifest)
-      : store_(store), manifest_(manifest) {}
+  WriteLog(const lsm::TableStore& store, lsm::Manifest* manifest, bool allows_padding)
+      : store_(store), manifest_(manifest), allows_padding_(allows_padding) {}
 
   // Starts a file, on the fast tier if that has room for `bytes` of batches. The one before the
   // current must have been deleted by now.
@@ -102,6 +102,7 @@ class WriteLog {
 
   const lsm::TableStore& store_;
   lsm::Manifest* const manifest_;
+  const bool allows_padding_;
   OpenFile current_;
   std::atomic<lsm::Device> device_ = lsm::Device::kFast;  // Of the current file.
   std::optional<LogFile> failed_start_;                   // It may have left a file.

@@ -25,7 +25,8 @@ absl::Status WriteThrottle::Admit(uint64_t bytes) {
     absl::Status health = health_.status();
     const tier::WritePressure pressure = budget_.pressure();
     if (health.ok()) NoteStop(pressure);
-    if (!health.ok() || pressure.value <= 0) {
+    has_unpaid_bytes_.store(health.ok() && pressure.value > 0, std::memory_order_relaxed);
+    if (!has_unpaid_bytes_) {
       unpaid_bytes_ = 0;  // Later writes do not pay for refused ones either.
       return health;
     }
@@ -70,12 +71,13 @@ absl::Status WriteThrottle::WaitForFlush(Flusher& flusher) {
   if (!last_seal_waited_) return absl::OkStatus();
   if (!waited_before) logger_.Log(LogLevel::kWarning, "writes wait for a flush");
   const std::chrono::nanoseconds start = clock_.Now();
+  const uint64_t spills_before = store_.spills().value() - store_.spills_under_way();
   is_waiting_for_flush_ = true;
   absl::Status status = flusher.WaitForSealed();
   is_waiting_for_flush_ = false;
   const uint64_t micros = Micros(clock_.Now() - start);
   stop_micros_.Add(micros);
-  flush_micros_.Add(micros);
+  (store_.spills().value() > spills_before ? fast_tier_full_micros_ : flush_micros_).Add(micros);
   return status;
 }
 
@@ -86,7 +88,8 @@ void WriteThrottle::AddTo(Stats& stats) const {
                   budget_.pressure().cause};
   // A full tier comes first, as it also slows a flush, by making it spill.
   if (stats.stalls.current == StallCause::kNone && is_waiting_for_flush_) {
-    stats.stalls.current = StallCause::kFlush;
+    stats.stalls.current =
+        store_.spills_under_way() > 0 ? StallCause::kFastTierFull : StallCause::kFlush;
   }
 }
 

@@ -14,9 +14,9 @@ namespace updraft::engine {
 // the way, so writes settle at whatever rate compaction can sustain, and seldom stop.
 class WriteThrottle {
  public:
-  WriteThrottle(const tier::FastBudget& budget, base::Clock& clock, const Health& health,
-                base::Logger& logger)
-      : budget_(budget), clock_(clock), health_(health), logger_(logger) {}
+  WriteThrottle(const tier::FastBudget& budget, lsm::TableStore& store, base::Clock& clock,
+                const Health& health, base::Logger& logger)
+      : budget_(budget), store_(store), clock_(clock), health_(health), logger_(logger) {}
 
   // Waits until `bytes` may be written, or the database stops taking writes. One thread at a time.
   absl::Status Admit(uint64_t bytes);
@@ -26,6 +26,8 @@ class WriteThrottle {
 
   // The rest is safe from any thread.
 
+  // Whether Admit would do nothing.
+  bool is_idle() const { return !has_unpaid_bytes_ && budget_.pressure().value == 0; }
   absl::Status WaitWhileStopped();
 
   void AddTo(Stats& stats) const;
@@ -35,10 +37,12 @@ class WriteThrottle {
   void NoteStop(const tier::WritePressure& pressure);
 
   const tier::FastBudget& budget_;
+  lsm::TableStore& store_;
   base::Clock& clock_;
   const Health& health_;
   base::Logger& logger_;
   double unpaid_bytes_ = 0;  // Admitted under pressure, and not yet slept for.
+  std::atomic<bool> has_unpaid_bytes_ = false;
   bool last_seal_waited_ = false;
   base::Counter delay_micros_;
   base::Counter stop_micros_;

@@ -1,89 +1,187 @@
 #include "hotring/ring_index.h"
 
-#include "base/status.h"
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "base/hash.h"
 
 namespace updraft::hotring {
 namespace {
 
-// The paper's R.
-constexpr uint32_t kHitsPerHeadMove = 5;
+constexpr uint64_t kCostSamplesPerWindow = 64;
+constexpr int kSplitsPerInsert = 2;
+constexpr int kSplitsPerCostSample = 8;
+constexpr uint64_t kMaxRings = uint64_t{1} << 32;
+// The paper takes as many as the ring has items.
+constexpr int64_t kLeastSamplesPerRound = 4;
+constexpr int64_t kMostSamplesPerRound = 256;
 
-int CompareOrder(uint32_t tag_a, std::string_view key_a, uint32_t tag_b, std::string_view key_b) {
-  if (tag_a != tag_b) return tag_a < tag_b ? -1 : 1;
-  return key_a.compare(key_b);
-}
+TaggedKey KeyOf(const Item& item) { return {item.key(), item.tag()}; }
 
-bool IsTimeToMoveHead() {
-  thread_local uint32_t hits = 0;
-  return ++hits % kHitsPerHeadMove == 0;
+// It passes over removed items and changes nothing.
+inline RingIndex::Probe Walk(const RingTable& table, const Ring& ring, Item* hint,
+                             const TaggedKey& key) {
+  int visits = 0;
+  Link link;
+  bool starts_at_hint = false;
+  if (hint != nullptr) {
+    ++visits;
+    const int order = key.OrderOf(*hint);
+    link = hint->link.load();
+    if (order == 0 && !link.is_removed()) return {hint, visits};
+    starts_at_hint = order < 0 && !link.is_removed();
+  }
+  if (!starts_at_hint) link = ring.anchor.load();
+  while (true) {
+    Item* const item = link.item();
+    if (item == nullptr) {
+      if (!link.LetsPass(key.tag)) return {nullptr, visits};
+      link = table.RingPast(link).anchor.load();
+      continue;
+    }
+    ++visits;
+    const int order = key.OrderOf(*item);
+    if (order > 0) return {nullptr, visits};
+    link = item->link.load();
+    if (order == 0 && !link.is_removed()) return {item, visits};
+  }
 }
 
 }  // namespace
 
-// Either the item with the key, or the neighbours between which it belongs.
-struct RingIndex::Place {
-  Item* found = nullptr;
-  Item* before = nullptr;
-  Item* after = nullptr;
-  int visits = 0;
-};
-
-RingIndex::RingIndex(uint32_t ring_count) : heads_(ring_count) { UPDRAFT_CHECK(ring_count > 0); }
-
-std::atomic<Item*>& RingIndex::HeadOf(uint64_t hash) const {
-  return heads_[((hash >> 32) * heads_.size()) >> 32];
+TaggedKey Tagged(std::string_view key) {
+  static const uint64_t kSeed = base::RandomSeed();
+  return {key, base::Hash(key, kSeed)};
 }
 
-RingIndex::Place RingIndex::Locate(Item* start, uint32_t tag, std::string_view key) {
-  Item* before = start;
-  const int start_order = CompareOrder(tag, key, start->tag_, start->key());
-  if (start_order == 0) return {.found = start, .visits = 1};
-  bool above_before = start_order > 0;
-
-  for (int visits = 2;; ++visits) {
-    Item* const after = before->next_.load(std::memory_order_acquire);
-    const int order = CompareOrder(tag, key, after->tag_, after->key());
-    if (order == 0) return {.found = after, .visits = visits};
-    const bool below_after = order < 0;
-    // The link from the greatest item to the least takes what is above both or below both. The
-    // link of a one-item ring is such a link.
-    const bool wraps = CompareOrder(before->tag_, before->key(), after->tag_, after->key()) >= 0;
-    if (wraps ? (above_before || below_after) : (above_before && below_after)) {
-      return {.before = before, .after = after, .visits = visits};
-    }
-    before = after;
-    above_before = !below_after;
-  }
+RingIndex::RingIndex(const Config& config) : config_(config) {
+  const uint64_t rings = std::clamp<uint64_t>(config.rings, 1, kMaxRings);
+  table_ = std::make_unique<RingTable>(std::countr_zero(std::bit_floor(rings)));
+  current_ = table_.get();
 }
 
-RingIndex::Probe RingIndex::Find(std::string_view key, uint64_t hash) const {
-  std::atomic<Item*>& head = HeadOf(hash);
-  Item* const start = head.load(std::memory_order_acquire);
-  if (start == nullptr) return {nullptr, 0};
-  const Place place = Locate(start, static_cast<uint32_t>(hash), key);
-  if (place.found != nullptr && IsTimeToMoveHead() && place.found != start) {
-    head.store(place.found, std::memory_order_release);
+RingIndex::Probe RingIndex::FindPastHead(const RingTable& table, Head head, const TaggedKey& key,
+                                         base::ThreadSlot& slot) const {
+  Ring& ring = table.RingOf(key.tag);
+  const Probe probe = Walk(table, ring, head.item(), key);
+  const bool was_cold = probe.visits > 1;
+  if ((was_cold || head.samples_left() > 0) && probe.item != nullptr) {
+    NoteAccess(ring, head, *probe.item, was_cold, config_.policy, SamplesPerRound(table), slot);
   }
-  return {place.found, place.visits};
+  return probe;
 }
 
-Item* RingIndex::Insert(Item* item, uint64_t hash) {
-  item->tag_ = static_cast<uint32_t>(hash);
-  std::atomic<Item*>& head = HeadOf(hash);
-  Item* start = head.load(std::memory_order_acquire);
-  if (start == nullptr) {
-    item->next_.store(item, std::memory_order_relaxed);
-    if (head.compare_exchange_strong(start, item, std::memory_order_acq_rel)) return item;
+Item* RingIndex::Peek(const TaggedKey& key, const base::EpochGuard& /*guard*/) const {
+  const RingTable& table = *current_.load();
+  const Ring& ring = table.RingOf(key.tag);
+  return Walk(table, ring, ring.head.load().item(), key).item;
+}
+
+Item* RingIndex::Insert(Item* item, const base::EpochGuard& guard) {
+  const RingTable& table = *current_.load();
+  RingTable::Spot spot = {.before = table.RingOf(item->tag()).head.load().item()};
+  do {
+    spot = table.Locate(KeyOf(*item), spot.before);
+    if (spot.found != nullptr) return spot.found;
+    item->link.store(Link().LeadingAs(spot.seen), std::memory_order_relaxed);
+  } while (!spot.link->compare_exchange_strong(spot.seen, spot.seen.LeadingAs(Link::To(item))));
+
+  const int64_t count = ++item_count_;
+  for (int64_t peak = peak_item_count_; peak < count;) {
+    if (peak_item_count_.compare_exchange_weak(peak, count)) break;
   }
+  SampleCost(spot.visits, guard.slot());
+  if (is_growth_due_) Grow(kSplitsPerInsert);
+  return item;
+}
+
+Item* RingIndex::Replace(Item* fresh, const base::EpochGuard& guard, const Item* expected) {
+  return Remove(KeyOf(*fresh), fresh, expected, guard.slot());
+}
+
+Item* RingIndex::Erase(const TaggedKey& key, const base::EpochGuard& guard, const Item* expected) {
+  Item* const erased = Remove(key, nullptr, expected, guard.slot());
+  if (erased != nullptr) --item_count_;
+  return erased;
+}
+
+Item* RingIndex::Remove(const TaggedKey& key, Item* fresh, const Item* expected,
+                        base::ThreadSlot& slot) {
+  const RingTable& table = *current_.load();
+  Ring& ring = table.RingOf(key.tag);
+  const Head head = ring.head.load();
+  RingTable::Spot spot = {.before = head.item()};
+  Link after;
   while (true) {
-    Place place = Locate(start, item->tag_, item->key());
-    if (place.found != nullptr) return place.found;
-    item->next_.store(place.after, std::memory_order_relaxed);
-    if (place.before->next_.compare_exchange_strong(place.after, item, std::memory_order_acq_rel)) {
-      return item;
-    }
-    start = place.before;
+    spot = table.Locate(key, spot.before);
+    if (spot.found == nullptr || (expected != nullptr && spot.found != expected)) return nullptr;
+    Link seen = spot.found->link.load();
+    if (seen.is_removed()) continue;
+    // The new version takes over the link, and with it the count of accesses.
+    if (fresh != nullptr) fresh->link.store(seen, std::memory_order_relaxed);
+    after = fresh != nullptr ? Link::To(fresh) : seen;
+    if (spot.found->link.compare_exchange_strong(seen, seen.LeadingAs(after).Removed())) break;
   }
+  if (!spot.link->compare_exchange_strong(spot.seen, spot.seen.LeadingAs(after))) {
+    table.Locate(key, spot.before);
+  }
+  table.BequeathHeads(*spot.found);
+
+  // An update needs the item before it, so that is the one that it makes hot.
+  if (fresh != nullptr && spot.before != nullptr) {
+    NoteAccess(ring, head, *spot.before, spot.before != head.item(), config_.policy,
+               SamplesPerRound(table), slot);
+  }
+  return spot.found;
+}
+
+uint16_t RingIndex::SamplesPerRound(const RingTable& table) const {
+  const int64_t items = peak_item_count_.load(std::memory_order_relaxed);
+  const int64_t mean_length = items >> std::countr_zero(table.ring_count());
+  return static_cast<uint16_t>(
+      std::clamp(mean_length, kLeastSamplesPerRound, kMostSamplesPerRound));
+}
+
+// A window ends early once its mean is sure to be too high.
+void RingIndex::NoteCost(int visits) const {
+  const uint64_t sample = static_cast<uint64_t>(visits) << 32 | 1;
+  const uint64_t cost = recent_cost_.fetch_add(sample, std::memory_order_relaxed) + sample;
+  const bool is_too_high =
+      static_cast<double>(cost >> 32) > config_.max_mean_visits * kCostSamplesPerWindow;
+  const bool ends_window = is_too_high || static_cast<uint32_t>(cost) >= kCostSamplesPerWindow;
+  if (ends_window) recent_cost_.store(0, std::memory_order_relaxed);
+  if (is_too_high) is_growth_due_ = true;
+  if (ends_window || is_growth_due_) Grow(kSplitsPerCostSample);
+}
+
+void RingIndex::Grow(int rings_to_split) const {
+  const std::unique_lock lock(growth_mutex_, std::try_to_lock);
+  if (!lock.owns_lock()) return;
+  if (next_table_ == nullptr) {
+    old_tables_.Collect();
+    if (!is_growth_due_ || old_tables_.size() > 0) return;
+    const uint64_t rings = 2 * table_->ring_count();
+    is_growth_due_ = std::cmp_less_equal(rings, peak_item_count_.load()) && rings <= kMaxRings;
+    if (!is_growth_due_) return;
+    next_table_ = table_->BeginSplit();
+  }
+  for (int split = 0; split < rings_to_split; ++split) {
+    if (table_->SplitNextRing()) continue;
+    current_ = next_table_.get();
+    old_tables_.Retire(std::exchange(table_, std::move(next_table_)));
+    recent_cost_ = 0;
+    is_growth_due_ = false;
+    return;
+  }
+}
+
+// A table and the one before it exist together for a while.
+uint64_t RingIndex::memory_bytes() const {
+  const uint64_t first = std::bit_floor(std::max<uint64_t>(config_.rings, 1));
+  const uint64_t most = std::bit_floor(static_cast<uint64_t>(peak_item_count_.load()));
+  const bool may_have_grown = config_.max_mean_visits > 0 && most > first;
+  return sizeof(Ring) * (may_have_grown ? most + most / 2 : first);
 }
 
 }  // namespace updraft::hotring

@@ -1,32 +1,34 @@
 #include "lsm/block_cache.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <bit>
 #include <deque>
-#include <memory_resource>
 #include <mutex>
-#include <unordered_map>
 #include <utility>
 
+#include "base/hash.h"
 #include "base/pages.h"
 
 namespace updraft::lsm {
 namespace {
 
 // Its entry in the map and in its segment's list.
-constexpr uint64_t kOverheadBytesPerBlock = 96;
+constexpr uint64_t kOverheadBytesPerBlock = 112;
 
+constexpr size_t kMostSlotsPerBlock = 4;
 constexpr uint64_t kBudgetBytesPerShard = uint64_t{2} << 20;
-constexpr uint64_t kMaxShards = 64;
-constexpr uint64_t kSegmentsPerShard = 16;
-constexpr uint64_t kMaxSegmentBytes = uint64_t{1} << 20;
+constexpr uint64_t kMaxShards = 32;
+constexpr uint64_t kSegmentsPerShard = 32;
 
 // The main queue leaves this share of the cache for trials.
 constexpr uint64_t kTrialFraction = 8;
 
 struct KeyHash {
   size_t operator()(BlockCache::Key key) const {
-    return ((key.table_id << 32) ^ key.offset) * 0x9e3779b97f4a7c15;
+    const uint64_t product = ((key.table_id << 32) ^ key.offset) * 0x9e3779b97f4a7c15;
+    return product ^ product >> 32;
   }
 };
 
@@ -35,6 +37,12 @@ struct KeyEqual {
     return a.table_id == b.table_id && a.offset == b.offset;
   }
 };
+
+constexpr CacheBalance::Side kBlockSide = CacheBalance::Side::kBlocks;
+
+uint64_t GhostHash(BlockCache::Key key) {
+  return base::Hash({reinterpret_cast<const char*>(&key), sizeof(key)});
+}
 
 // It counts for as long as anybody holds one of its blocks, evicted or not.
 struct Segment {
@@ -54,7 +62,8 @@ struct Segment {
 
 class BlockCache::Shard {
  public:
-  explicit Shard(size_t segment_bytes) : segment_bytes_(segment_bytes) {}
+  Shard(size_t segment_bytes, CacheBalance& balance)
+      : segment_bytes_(segment_bytes), balance_(balance) {}
 
   CachedBlock Find(Key key) {
     const std::lock_guard lock(mutex_);
@@ -68,7 +77,8 @@ class BlockCache::Shard {
     const std::lock_guard lock(mutex_);
     if (entries_.contains(key)) return;
     const uint64_t needed = kOverheadBytesPerBlock + (Fits(trial_, bytes) ? 0 : SegmentFor(bytes));
-    if (needed > capacity / 2) return;
+    if (needed > capacity / 2)
+      return balance_.NoteEviction(kBlockSide, GhostHash(key), bytes.size());
     EvictDownTo(capacity - needed);
     if (BytesLocked() + needed > capacity) return;  // Readers hold the rest.
     entries_.emplace(key, Entry{Append(trial_, key, bytes)});
@@ -78,6 +88,7 @@ class BlockCache::Shard {
   void Trim(uint64_t capacity) {
     const std::lock_guard lock(mutex_);
     EvictDownTo(capacity);
+    if (entries_.capacity() > kMostSlotsPerBlock * entries_.size()) entries_.rehash(0);
   }
 
   uint64_t bytes() const {
@@ -134,6 +145,7 @@ class BlockCache::Shard {
         if (entry->second.used) {
           entry->second = {Append(main_, key, entry->second.block.bytes())};
         } else {
+          balance_.NoteEviction(kBlockSide, GhostHash(key), entry->second.block.size);
           entries_.erase(entry);
         }
       }
@@ -141,21 +153,25 @@ class BlockCache::Shard {
   }
 
   const size_t segment_bytes_;
+  CacheBalance& balance_;
   const std::shared_ptr<std::atomic<uint64_t>> total_bytes_ =
       std::make_shared<std::atomic<uint64_t>>(0);
   mutable std::mutex mutex_;
   Queue trial_;
   Queue main_;
-  std::pmr::unsynchronized_pool_resource nodes_;  // So that any thread can use a freed one again.
-  std::pmr::unordered_map<Key, Entry, KeyHash, KeyEqual> entries_{&nodes_};
+  absl::flat_hash_map<Key, Entry, KeyHash, KeyEqual,
+                      base::PageAllocator<std::pair<const Key, Entry>>>
+      entries_;
 };
 
-BlockCache::BlockCache(std::shared_ptr<base::MemoryBudget> budget) : budget_(std::move(budget)) {
+BlockCache::BlockCache(std::shared_ptr<base::MemoryBudget> budget, CacheBalance& balance)
+    : budget_(std::move(budget)), balance_(balance) {
   const uint64_t limit_bytes = budget_->limit_bytes();
   shards_.resize(std::clamp<uint64_t>(limit_bytes / kBudgetBytesPerShard, 1, kMaxShards));
   const uint64_t segment_bytes = limit_bytes / shards_.size() / kSegmentsPerShard;
   for (std::unique_ptr<Shard>& shard : shards_) {
-    shard = std::make_unique<Shard>(std::bit_floor(std::min(segment_bytes, kMaxSegmentBytes)));
+    shard = std::make_unique<Shard>(
+        std::bit_floor(std::min<uint64_t>(segment_bytes, base::kHugePageBytes)), balance);
   }
 }
 
@@ -165,11 +181,15 @@ BlockCache::Shard& BlockCache::ShardOf(Key key) {
   return *shards_[((KeyHash()(key) >> 32) * shards_.size()) >> 32];
 }
 
-uint64_t BlockCache::ShardCapacity() const { return budget_->spare_bytes() / shards_.size(); }
+uint64_t BlockCache::ShardCapacity() const {
+  const uint64_t spare_bytes = budget_->spare_bytes();
+  return (spare_bytes - std::min<uint64_t>(balance_.record_bytes, spare_bytes)) / shards_.size();
+}
 
 CachedBlock BlockCache::Find(Key key) { return ShardOf(key).Find(key); }
 
-void BlockCache::Insert(Key key, std::string_view bytes) {
+void BlockCache::Insert(Key key, std::string_view bytes, Device source) {
+  balance_.NoteMiss(kBlockSide, GhostHash(key), bytes.size(), source);
   ShardOf(key).Insert(key, bytes, ShardCapacity());
 }
 

@@ -1,4 +1,5 @@
-// Verified, uncompressed blocks, in whatever memory the rest of the budget leaves. Thread-safe.
+// Verified, uncompressed blocks, in whatever memory the budget and the record cache leave.
+// Thread-safe.
 //
 // Blocks are laid end to end in segments, which are freed whole, so the cache's memory cannot
 // fragment. New blocks go to a trial queue. When a segment leaves either queue, those of its blocks
@@ -15,6 +16,7 @@
 #include <vector>
 
 #include "base/memory_budget.h"
+#include "lsm/cache_balance.h"
 
 namespace updraft::lsm {
 
@@ -33,7 +35,8 @@ class BlockCache {
     uint64_t offset;
   };
 
-  explicit BlockCache(std::shared_ptr<base::MemoryBudget> budget);
+  // The balance must outlive it.
+  BlockCache(std::shared_ptr<base::MemoryBudget> budget, CacheBalance& balance);
   ~BlockCache();
 
   // Never the same twice, so a deleted table's blocks just age out.
@@ -41,7 +44,7 @@ class BlockCache {
 
   CachedBlock Find(Key key);
   // Copies the bytes. A block too large to be worth keeping is left out.
-  void Insert(Key key, std::string_view bytes);
+  void Insert(Key key, std::string_view bytes, Device source = Device::kFast);
   // Gives back memory that the rest of the budget has claimed since the last Insert.
   void Trim();
 
@@ -54,6 +57,7 @@ class BlockCache {
   uint64_t ShardCapacity() const;
 
   const std::shared_ptr<base::MemoryBudget> budget_;
+  CacheBalance& balance_;
   std::vector<std::unique_ptr<Shard>> shards_;
   std::atomic<uint64_t> next_table_id_ = 0;
 };

@@ -4,10 +4,13 @@
 
 #include <algorithm>
 
+#include "base/prefetch.h"
+
 namespace updraft::lsm {
 namespace {
 
 constexpr uint64_t kReadAheadGrowth = 4;
+constexpr size_t kMostPrefetchedBytes = 4608;
 
 }  // namespace
 
@@ -42,7 +45,11 @@ absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
   const uint64_t begin = index_->OffsetOf(block);
   if (access_ != Access::kBulk) {
     cached_ = cache.Find(file_->CacheKey(begin));
-    if (cached_.data != nullptr) return cached_.bytes();
+    if (cached_.data != nullptr) {
+      // A search goes from one record to the next, and would wait for each.
+      base::Prefetch(cached_.data.get(), std::min(cached_.size, kMostPrefetchedBytes));
+      return cached_.bytes();
+    }
   }
 
   const uint64_t end = index_->OffsetOf(block + 1);
@@ -53,7 +60,8 @@ absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
       DecodeBlock(window_.substr(begin - window_offset_, end - begin), file_->facts().number, begin,
                   uncompressed_);
   if (!bytes.ok()) return file_->Blame(bytes.status());
-  if (access_ == Access::kQuery) cache.Insert(file_->CacheKey(begin), *bytes);
+  if (access_ == Access::kQuery)
+    cache.Insert(file_->CacheKey(begin), *bytes, file_->facts().device);
   return *bytes;
 }
 

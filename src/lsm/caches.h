@@ -9,6 +9,7 @@
 
 #include "base/memory_budget.h"
 #include "lsm/block_cache.h"
+#include "lsm/record_store.h"
 #include "lsm/resident_set.h"
 
 namespace updraft::lsm {
@@ -21,16 +22,23 @@ class Caches {
   Caches(const std::shared_ptr<base::MemoryBudget>& memory, uint64_t index_bytes,
          uint64_t open_file_count);
 
-  // Call it after charging the budget. The caches give way once enough has been charged.
+  // Call it after charging the budget or caching a record. The caches give way once enough has been
+  // charged.
   void YieldMemory();
 
+  // With all that is charged to the budget.
+  uint64_t memory_bytes() const;
+
   const std::shared_ptr<base::MemoryBudget> budget;
+  CacheBalance balance;
+  RecordStore records;
   BlockCache blocks;
   ResidentSet<void> indexes;
   ResidentSet<ReadableFile> open_files;
 
  private:
   std::atomic<uint64_t> charged_at_trim_ = 0;
+  std::atomic<bool> records_owe_memory_ = false;
 };
 
 }  // namespace updraft::lsm

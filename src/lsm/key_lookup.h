@@ -1,6 +1,7 @@
 #ifndef UPDRAFT_LSM_KEY_LOOKUP_H_
 #define UPDRAFT_LSM_KEY_LOOKUP_H_
 
+#include "hotring/ring_index.h"
 #include "lsm/operands.h"
 
 namespace updraft::lsm {
@@ -20,7 +21,7 @@ class KeyLookup {
   // It takes the versions from `floor` up to `sequence`, and puts the value that it meets in
   // `value`.
   KeyLookup(std::string_view key, Sequence sequence, Sequence floor, std::string& value)
-      : key_(key), sequence_(sequence), floor_(floor), value_(&value) {}
+      : key_(hotring::Tagged(key)), sequence_(sequence), floor_(floor), value_(&value) {}
 
   void Take(const Record& record) {
     if (record.sequence > sequence_) return;
@@ -42,7 +43,12 @@ class KeyLookup {
     done_ = true;
   }
 
-  const HashedKey& key() const { return key_; }
+  // With the hash of every ring, and with that of every filter.
+  const hotring::TaggedKey& key() const { return key_; }
+  const HashedKey& filter_key() {
+    if (!filter_key_) filter_key_.emplace(key_.key);
+    return *filter_key_;
+  }
   // No version that is still of use is newer than this, or older than the floor.
   Sequence sequence() const { return sequence_; }
   Sequence floor() const { return floor_; }
@@ -70,7 +76,8 @@ class KeyLookup {
   }
 
  private:
-  HashedKey key_;
+  hotring::TaggedKey key_;
+  std::optional<HashedKey> filter_key_;
   Sequence sequence_;
   Sequence floor_;
   std::string* value_;

@@ -60,6 +60,16 @@ absl::StatusOr<std::unique_ptr<base::RecordWriter>> WriteUnfinished(const Volume
                      first);
 }
 
+absl::Status SyncDirectoryOf(const Volume& volume) {
+  return volume.file_system->SyncDirectory(volume.directory);
+}
+
+absl::Status RenameIntoPlace(const Volume& fast) {
+  UPDRAFT_RETURN_IF_ERROR(fast.file_system->Rename(fast.directory / kUnfinishedManifestName,
+                                                   fast.directory / kManifestName));
+  return SyncDirectoryOf(fast);
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Manifest>> Manifest::Write(Site site, ManifestState state) {
@@ -171,27 +181,32 @@ absl::Status Manifest::StartFile(uint64_t edit_bytes) {
 absl::Status Manifest::StartFastFile(const ManifestEdit& whole) {
   is_in_doubt_ = true;
   UPDRAFT_ASSIGN_OR_RETURN(auto writer, WriteUnfinished(fast(), whole));
-  UPDRAFT_RETURN_IF_ERROR(RenameIntoPlace());
+  UPDRAFT_RETURN_IF_ERROR(RenameIntoPlace(fast()));
   NoteFreshFile(std::move(writer), /*is_spilled=*/false);
   return absl::OkStatus();
 }
 
 absl::Status Manifest::StartSlowFile(ManifestEdit whole, const ManifestEdit& edit) {
   is_in_doubt_ = true;
+  // So that attempts which keep failing do not pile up files.
+  if (site_.slow_files.size() > 1) UPDRAFT_RETURN_IF_ERROR(SyncDirectoryOf(fast()));
   const uint64_t number = ++state_.last_slow_manifest;
-  const ManifestEdit stub = StubOf(state_, edit);
-  UPDRAFT_ASSIGN_OR_RETURN(const auto stub_writer, WriteUnfinished(fast(), stub));
+  UPDRAFT_ASSIGN_OR_RETURN(const auto stub_writer, WriteUnfinished(fast(), StubOf(state_, edit)));
 
   const base::RecordFileId id = SlowManifestFileId(slow().directory, number);
   auto writer = WriteAfresh(*slow().file_system, id, whole.SetLastSlowManifest(number).Add(edit));
-  const absl::Status written =
-      writer.ok() ? slow().file_system->SyncDirectory(slow().directory) : writer.status();
-  if (!written.ok()) {
-    slow().file_system->DeleteFile(id.path).IgnoreError();
-    return written;
-  }
   site_.slow_files.insert(number);
-  UPDRAFT_RETURN_IF_ERROR(RenameIntoPlace());
+  absl::Status status = writer.ok() ? SyncDirectoryOf(slow()) : writer.status();
+  if (status.ok()) status = RenameIntoPlace(fast());
+  if (!status.ok()) {
+    // If the stub still has its first name, nothing names the file.
+    const bool is_unnamed =
+        fast().file_system->DeleteFile(fast().directory / kUnfinishedManifestName).ok();
+    if (is_unnamed && TryToDeleteSlowFile(number)) site_.slow_files.erase(number);
+    return status;
+  }
+  // It shows an old copy of the fast directory that this file is in use.
+  UPDRAFT_RETURN_IF_ERROR(AppendAndSync(**writer, {}));
   // The next stub may describe one more tree.
   constexpr uint64_t kDescriptionBytes = 1024;
   fast().space->SetManifestBytes(RoomNeeded(stub_writer->file_bytes(), kDescriptionBytes));
@@ -199,10 +214,10 @@ absl::Status Manifest::StartSlowFile(ManifestEdit whole, const ManifestEdit& edi
   return absl::OkStatus();
 }
 
-absl::Status Manifest::RenameIntoPlace() {
-  UPDRAFT_RETURN_IF_ERROR(fast().file_system->Rename(fast().directory / kUnfinishedManifestName,
-                                                     fast().directory / kManifestName));
-  return fast().file_system->SyncDirectory(fast().directory);
+bool Manifest::TryToDeleteSlowFile(uint64_t number) const {
+  const absl::Status deleted =
+      slow().file_system->DeleteFile(SlowManifestFileId(slow().directory, number).path);
+  return deleted.ok() || absl::IsNotFound(deleted);
 }
 
 void Manifest::NoteFreshFile(std::unique_ptr<base::RecordWriter> writer, bool is_spilled) {
@@ -216,10 +231,7 @@ void Manifest::NoteFreshFile(std::unique_ptr<base::RecordWriter> writer, bool is
     file->set_obsolete(true);
   }
   std::erase_if(site_.slow_files, [&](uint64_t number) {
-    if (is_spilled && number == state_.last_slow_manifest) return false;
-    const absl::Status deleted =
-        slow().file_system->DeleteFile(SlowManifestFileId(slow().directory, number).path);
-    return deleted.ok() || absl::IsNotFound(deleted);
+    return !(is_spilled && number == state_.last_slow_manifest) && TryToDeleteSlowFile(number);
   });
 }
 

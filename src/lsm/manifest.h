@@ -62,7 +62,7 @@ class Manifest {
   absl::Status StartFastFile(const ManifestEdit& whole);
   // `edit` may change only what the stub repeats, and takes effect with the files.
   absl::Status StartSlowFile(ManifestEdit whole, const ManifestEdit& edit);
-  absl::Status RenameIntoPlace();
+  bool TryToDeleteSlowFile(uint64_t number) const;
   void NoteFreshFile(std::unique_ptr<base::RecordWriter> writer, bool is_spilled);
 
   mutable std::mutex mutex_;

@@ -42,12 +42,4 @@ absl::StatusOr<ManifestState> ReadManifest(FileSystem& file_system, const base::
   return state;
 }
 
-absl::StatusOr<bool> HasEdits(FileSystem& file_system, const base::RecordFileId& id,
-                              uint64_t file_bytes) {
-  uint64_t records = 0;
-  const auto count = [&records](std::string_view /*payload*/) { ++records; };
-  UPDRAFT_RETURN_IF_ERROR(base::RecordReader::Salvage(file_system, id, file_bytes, count).status());
-  return records > 1;
-}
-
 }  // namespace updraft::lsm

@@ -29,10 +29,6 @@ base::RecordFileId SlowManifestFileId(const std::filesystem::path& directory, ui
 absl::StatusOr<ManifestState> ReadManifest(FileSystem& file_system, const base::RecordFileId& id,
                                            uint64_t file_bytes);
 
-// False of a slow manifest that has taken no edit, as one that no stub ever named has not.
-absl::StatusOr<bool> HasEdits(FileSystem& file_system, const base::RecordFileId& id,
-                              uint64_t file_bytes);
-
 }  // namespace updraft::lsm
 
 #endif  // UPDRAFT_SRC_LSM_MANIFEST_FILES_H_

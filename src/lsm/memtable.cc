@@ -4,22 +4,26 @@
 #include <iterator>
 
 #include "base/hash.h"
+#include "base/prefetch.h"
+#include "base/sort_by_key.h"
 #include "lsm/merging_cursor.h"
 
 namespace updraft::lsm {
 namespace {
 
 constexpr uint64_t kExpectedBytesPerRing = 256;
-// A pointer in a sorted run, and another while runs merge.
-constexpr uint64_t kOrderBytesPerKey = 2 * sizeof(void*);
+// A pointer in a sorted run, and two words while it is sorted.
+constexpr uint64_t kOrderBytesPerKey = 3 * sizeof(void*);
 
 size_t ChunkBytes(uint64_t expected_bytes) {
-  return base::PagedBytes(std::clamp<uint64_t>(expected_bytes / 32, 1 << 10, 1 << 20));
+  return base::PagedBytes(std::clamp<uint64_t>(expected_bytes / 32, 1 << 10, base::kHugePageBytes));
 }
 
-uint32_t RingCount(uint64_t expected_bytes) {
-  return static_cast<uint32_t>(
-      std::clamp<uint64_t>(expected_bytes / kExpectedBytesPerRing, 1, 1 << 24));
+// It lives too briefly for sampling to pay.
+hotring::RingIndex::Config IndexConfig(uint64_t expected_bytes) {
+  return {.rings = expected_bytes / kExpectedBytesPerRing,
+          .policy = hotring::HeadPolicy::kRandomMovement,
+          .max_mean_visits = 2};
 }
 
 // Allocates room for a T followed by a copy of `bytes`.
@@ -48,8 +52,8 @@ struct Memtable::Revision {
 
 // The key's bytes follow it.
 struct Memtable::Entry : hotring::Item {
-  Entry(std::string_view key, const Revision* first, const Entry* previous)
-      : Item(key), newest(first), added_before(previous) {}
+  Entry(const hotring::TaggedKey& key, const Revision* first, const Entry* previous)
+      : Item(key.tag, sizeof(Entry), key.key.size()), newest(first), added_before(previous) {}
 
   std::atomic<const Revision*> newest;
   const Entry* const added_before;
@@ -62,8 +66,9 @@ class Memtable::RunCursor final : public Cursor {
   void Seek(std::string_view key) override { EnterAtNewest(LowerBound(key)); }
   void Next() override {
     const Revision* const older = revision_->older;
-    if (older == nullptr) return EnterAtNewest(index_ + 1);
-    ShowRevision(older);
+    if (older != nullptr) return ShowRevision(older);
+    PrefetchAhead();
+    EnterAtNewest(index_ + 1);
   }
 
   void SeekBefore(std::string_view key) override { EnterAtOldest(LowerBound(key) - 1); }
@@ -75,6 +80,14 @@ class Memtable::RunCursor final : public Cursor {
   }
 
  private:
+  // Neighbours in order lie anywhere in memory. A first revision comes right after its entry.
+  void PrefetchAhead() const {
+    constexpr size_t kEntriesAhead = 4;
+    constexpr size_t kBytesAhead = 5 * base::kCacheLineBytes;
+    if (index_ + kEntriesAhead < run_->size())
+      base::Prefetch((*run_)[index_ + kEntriesAhead], kBytesAhead);
+  }
+
   size_t LowerBound(std::string_view key) const {
     const auto is_before = [key](const Entry* entry) { return entry->key() < key; };
     return std::partition_point(run_->begin(), run_->end(), is_before) - run_->begin();
@@ -111,9 +124,8 @@ class Memtable::RunCursor final : public Cursor {
 };
 
 Memtable::Memtable(uint64_t expected_bytes, const std::shared_ptr<base::MemoryBudget>& budget)
-    : hash_seed_(base::RandomSeed()),
-      arena_(ChunkBytes(expected_bytes)),
-      index_(RingCount(expected_bytes)),
+    : arena_(ChunkBytes(expected_bytes)),
+      index_(IndexConfig(expected_bytes)),
       charge_(budget),
       max_folded_bytes_(expected_bytes),
       fold_arena_(ChunkBytes(expected_bytes)),
@@ -122,8 +134,12 @@ Memtable::Memtable(uint64_t expected_bytes, const std::shared_ptr<base::MemoryBu
 }
 
 void Memtable::Add(const Record& record) {
-  const uint64_t hash = base::Hash(record.key, hash_seed_);
-  auto* const existing = static_cast<Entry*>(index_.Find(record.key, hash).item);
+  const hotring::TaggedKey key = hotring::Tagged(record.key);
+  const base::EpochGuard guard;
+  Entry* const existing = Find(key);
+  // Before the revision, so that a read finds the two side by side.
+  char* const entry_memory =
+      existing == nullptr ? AllocateWithTail<Entry>(arena_, key.key) : nullptr;
   const Revision* const older =
       existing == nullptr ? nullptr : existing->newest.load(std::memory_order_acquire);
   UPDRAFT_CHECK(older == nullptr || older->sequence < record.sequence);
@@ -133,14 +149,12 @@ void Memtable::Add(const Record& record) {
   if (existing != nullptr) {
     existing->newest.store(revision, std::memory_order_release);
   } else {
-    char* const memory = AllocateWithTail<Entry>(arena_, record.key);
-    const std::string_view key(memory + sizeof(Entry), record.key.size());
     auto* const entry =
-        new (memory) Entry(key, revision, last_added_.load(std::memory_order_relaxed));
-    const hotring::Item* const linked = index_.Insert(entry, hash);
+        new (entry_memory) Entry(key, revision, last_added_.load(std::memory_order_relaxed));
+    const hotring::Item* const linked = index_.Insert(entry, guard);
     UPDRAFT_CHECK(linked == entry);
     last_added_.store(entry, std::memory_order_release);
-    ++entry_count_;
+    if (entry_count_++ == 0) has_entries_ = true;
   }
   UpdateCharge();
 }
@@ -150,7 +164,7 @@ void Memtable::AddDeletion(RangeDeletion deletion) {
   UpdateCharge();
   const std::lock_guard lock(deletions_mutex_);
   unindexed_deletions_.push_back(std::move(deletion));
-  has_deletions_ = true;
+  newest_deletion_ = unindexed_deletions_.back().sequence;
 }
 
 void Memtable::UpdateCharge() {
@@ -158,12 +172,20 @@ void Memtable::UpdateCharge() {
               deletion_bytes_);
 }
 
-Memtable::Entry* Memtable::Find(std::string_view key) const {
-  return static_cast<Entry*>(index_.Find(key, base::Hash(key, hash_seed_)).item);
+Memtable::Entry* Memtable::Find(const hotring::TaggedKey& key) const {
+  if (!has_entries_) return nullptr;
+  const base::EpochGuard guard;
+  return static_cast<Entry*>(index_.Find(key, guard).item);
+}
+
+void Memtable::ForEachKey(absl::FunctionRef<void(const Record&, uint64_t tag)> visit) const {
+  for (const Entry* entry = last_added_; entry != nullptr; entry = entry->added_before) {
+    visit(entry->newest.load()->ToRecord(entry->key()), entry->tag());
+  }
 }
 
 void Memtable::Search(KeyLookup& lookup) const {
-  const Entry* const entry = Find(lookup.key().key);
+  const Entry* const entry = Find(lookup.key());
   if (entry == nullptr) return;
   const Revision* revision = entry->newest;
   for (; revision != nullptr && !lookup.done(); revision = revision->older) {
@@ -172,7 +194,7 @@ void Memtable::Search(KeyLookup& lookup) const {
 }
 
 void Memtable::Fold(std::string_view key, Sequence sequence, std::string_view value) const {
-  Entry* const entry = Find(key);
+  Entry* const entry = Find(hotring::Tagged(key));
   if (entry == nullptr) return;
   const std::unique_lock lock(fold_mutex_, std::try_to_lock);
   if (!lock.owns_lock() || folded_bytes_ + value.size() > max_folded_bytes_) return;
@@ -194,7 +216,7 @@ void Memtable::Fold(std::string_view key, Sequence sequence, std::string_view va
 }
 
 std::shared_ptr<const RangeDeletions> Memtable::Deletions() const {
-  if (!has_deletions_) return nullptr;
+  if (newest_deletion_ == 0) return nullptr;
   const std::lock_guard lock(deletions_mutex_);
   if (!unindexed_deletions_.empty()) {
     const RangeDeletions indexed = deletions_ == nullptr ? RangeDeletions() : *deletions_;
@@ -215,7 +237,7 @@ std::vector<Memtable::SortedRun> Memtable::SortedRuns() const {
   }
   last_sorted_ = last;
   const auto by_key = [](const Entry* a, const Entry* b) { return a->key() < b->key(); };
-  std::sort(run.begin(), run.end(), by_key);
+  base::SortByKey(std::span(run), [](const Entry* entry) { return entry->key(); });
 
   while (!runs_.empty() && runs_.back()->size() <= 2 * run.size()) {
     const base::PagedVector<const Entry*>& previous = *runs_.back();

@@ -10,6 +10,8 @@
 #ifndef UPDRAFT_LSM_MEMTABLE_H_
 #define UPDRAFT_LSM_MEMTABLE_H_
 
+#include <absl/functional/function_ref.h>
+
 #include <atomic>
 #include <mutex>
 #include <optional>
@@ -26,7 +28,7 @@ namespace updraft::lsm {
 
 class Memtable {
  public:
-  // `expected_bytes` sizes the index. It is no limit.
+  // `expected_bytes` sizes the index, which grows if there is more.
   Memtable(uint64_t expected_bytes, const std::shared_ptr<base::MemoryBudget>& budget);
 
   // A key's versions must arrive oldest first.
@@ -36,7 +38,10 @@ class Memtable {
 
   // Shows the lookup the versions of its key, until it is done.
   void Search(KeyLookup& lookup) const;
-  bool Contains(std::string_view key) const { return Find(key) != nullptr; }
+  bool Contains(std::string_view key) const { return Find(hotring::Tagged(key)) != nullptr; }
+
+  // Calls `visit` with the newest version of each key, and the key's tag, in no order.
+  void ForEachKey(absl::FunctionRef<void(const Record&, uint64_t tag)> visit) const;
 
   // Turns the operand of `key` at `sequence`, if it is here, into the value that a read has worked
   // out for it, so that later reads stop there. That changes no answer. It may decline.
@@ -45,6 +50,8 @@ class Memtable {
   // All that were added before this call, or null if none was. Like order, their index is built
   // when it is asked for.
   std::shared_ptr<const RangeDeletions> Deletions() const;
+  // Its sequence, or 0.
+  Sequence newest_deletion() const { return newest_deletion_; }
 
   // Sees all that was added before this call, and perhaps later versions of the same keys. The
   // memtable must outlive it.
@@ -63,14 +70,16 @@ class Memtable {
   class RunCursor;
   using SortedRun = std::shared_ptr<const base::PagedVector<const Entry*>>;
 
-  Entry* Find(std::string_view key) const;
+  Entry* Find(const hotring::TaggedKey& key) const;
   std::vector<SortedRun> SortedRuns() const;
   void UpdateCharge();
 
-  const uint64_t hash_seed_;  // Random, so that nobody can craft keys that share a ring.
   base::Arena arena_;
   hotring::RingIndex index_;
-  base::MemoryCharge charge_;
+  // Every Get reads these two, so they lie apart from what every Add writes.
+  std::atomic<bool> has_entries_ = false;
+  std::atomic<Sequence> newest_deletion_ = 0;
+  alignas(base::kCacheLineBytes) base::MemoryCharge charge_;
   size_t entry_count_ = 0;
   uint64_t deletion_bytes_ = 0;
   std::atomic<const Entry*> last_added_ = nullptr;
@@ -81,7 +90,6 @@ class Memtable {
   mutable std::vector<SortedRun> runs_;  // Each is more than twice as long as the next.
   mutable const Entry* last_sorted_ = nullptr;
 
-  std::atomic<bool> has_deletions_ = false;
   mutable std::mutex deletions_mutex_;
   mutable std::shared_ptr<const RangeDeletions> deletions_;
   mutable std::vector<RangeDeletion> unindexed_deletions_;

@@ -155,7 +155,7 @@ class Round {
     std::optional<Lead> lead = std::exchange(seeker.lead, std::nullopt);
     if (!lead) lead = NextLead(seeker.runs, lookup);
     for (; lead; lead = NextLead(seeker.runs, lookup)) {
-      const Need need = Advance(*lead, lookup.key());
+      const Need need = Advance(*lead, lookup.filter_key());
       if (need == Need::kNothing) continue;
       if (need != Need::kBlock || !IsCached(*lead)) return Await(std::move(seeker), *lead, need);
       Follow(*lead, lookup, access_);
@@ -247,11 +247,11 @@ class Round {
 
 void Search(Runs runs, KeyLookup& lookup, Access access) {
   while (std::optional<Lead> lead = NextLead(runs, lookup)) {
-    Need need = Advance(*lead, lookup.key());
+    Need need = Advance(*lead, lookup.filter_key());
     while (need == Need::kTail || need == Need::kPartition) {
       if (absl::Status read = ReadIndex(*lead, need); !read.ok())
         return lookup.Fail(std::move(read));
-      need = Advance(*lead, lookup.key());
+      need = Advance(*lead, lookup.filter_key());
     }
     if (need == Need::kBlock) Follow(*lead, lookup, access);
   }

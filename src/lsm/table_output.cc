@@ -10,11 +10,11 @@ namespace updraft::lsm {
 
 absl::StatusOr<std::unique_ptr<TableOutput>> TableOutput::Create(TableStore& store, Device device,
                                                                  uint64_t expected_bytes) {
-  if (device == Device::kFast && store.can_spill() && store.FastRoom() < expected_bytes) {
-    device = Device::kSlow;
-    store.spills().Add();
-  }
-  std::unique_ptr<TableOutput> output(new TableOutput(store, {store.NewNumber(), device}));
+  const bool spills =
+      device == Device::kFast && store.can_spill() && store.FastRoom() < expected_bytes;
+  std::unique_ptr<TableOutput> output(
+      new TableOutput(store, {store.NewNumber(), spills ? Device::kSlow : device}));
+  if (spills) output->NoteSpill();
   UPDRAFT_RETURN_IF_ERROR(output->Open());
   return output;
 }
@@ -22,6 +22,13 @@ absl::StatusOr<std::unique_ptr<TableOutput>> TableOutput::Create(TableStore& sto
 TableOutput::~TableOutput() {
   file_.reset();
   if (must_delete_) store_.Delete(place_);
+  if (has_spilled_) --store_.spills_under_way();
+}
+
+void TableOutput::NoteSpill() {
+  has_spilled_ = true;
+  store_.spills().Add();
+  ++store_.spills_under_way();
 }
 
 absl::Status TableOutput::Open() {
@@ -41,7 +48,7 @@ absl::Status TableOutput::Append(std::string_view bytes) {
 }
 
 absl::Status TableOutput::Spill() {
-  store_.spills().Add();
+  NoteSpill();
   file_.reset();
   TableOutput other(store_, {place_.number, Device::kSlow});
   UPDRAFT_RETURN_IF_ERROR(other.Open());

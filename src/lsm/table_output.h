@@ -36,10 +36,12 @@ class TableOutput {
 
   absl::Status Open();
   absl::Status Spill();
+  void NoteSpill();
 
   TableStore& store_;
   TableFacts place_;  // Its size is what has been appended, or tried.
   std::unique_ptr<WritableFile> file_;
+  bool has_spilled_ = false;
   bool must_delete_ = false;
 };
 

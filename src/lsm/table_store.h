@@ -86,6 +86,8 @@ class TableStore {
   const Volume& volume(Device device) const { return config_.volumes[IndexOf(device)]; }
   base::SpaceBudget& fast_space() const { return *volume(Device::kFast).space; }
   base::Counter& spills() { return spills_; }
+  // The tables that have spilled, and are still being written.
+  std::atomic<int>& spills_under_way() { return spills_under_way_; }
   bool durable() const { return config_.durable; }
   Caches& caches() const { return *caches_; }
   const std::shared_ptr<Caches>& shared_caches() const { return caches_; }
@@ -99,6 +101,7 @@ class TableStore {
   std::atomic<uint64_t> next_number_;
   std::array<Traffic, kDeviceCount> traffic_;
   base::Counter spills_;
+  std::atomic<int> spills_under_way_ = 0;
   std::function<void()> wake_deleter_;
   std::mutex queue_mutex_;
   std::vector<TableFacts> queued_;  // At most the tables that exist.

@@ -70,6 +70,8 @@ std::shared_ptr<const Version> Version::Apply(const Edit& edit) const {
     if (!run->tables.empty()) next->runs_.push_back(run);
   }
   next->deletions_ = deletions_.Without(edit.retired_deletions).With(edit.added_deletions);
+  const Sequence retired = edit.retired_deletions.empty() ? 0 : edit.retired_deletions.back();
+  next->retired_sequence_ = std::max(retired_sequence_, retired);
   next->flushed_sequence_ = std::max(flushed_sequence_, edit.flushed_sequence);
   next->serial_ = serial_ + 1;
   next->Count();

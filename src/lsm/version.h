@@ -60,6 +60,8 @@ class Version {
   uint64_t memory_bytes() const { return table_memory_bytes_ + 2 * deletions_.memory_bytes(); }
 
   const RangeDeletions& deletions() const { return deletions_; }
+  // Of the newest deletion that has retired since opening, or 0.
+  Sequence retired_sequence() const { return retired_sequence_; }
   // Of the last edit that had one.
   Sequence flushed_sequence() const { return flushed_sequence_; }
   // The number of edits that led to it.
@@ -70,6 +72,7 @@ class Version {
 
   std::vector<std::shared_ptr<const Run>> runs_;
   RangeDeletions deletions_;
+  Sequence retired_sequence_ = 0;
   Sequence flushed_sequence_ = 0;
   uint64_t serial_ = 0;
   size_t level0_run_count_ = 0;

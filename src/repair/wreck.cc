@@ -42,13 +42,8 @@ absl::Status Survey(size_t device, Wreck& wreck, LossLog& losses) {
   return absl::OkStatus();
 }
 
-absl::Status ReadManifest(Wreck& wreck, LossLog& losses) {
-  if (!wreck.files[kFastIndex].manifest_bytes) return absl::OkStatus();
-  absl::StatusOr<lsm::ManifestState> state =
-      wreck.directories[kFastIndex].ReadManifest(wreck.files[kFastIndex]);
-  if (state.ok() && state->is_spilled) {
-    state = wreck.directories[kSlowIndex].FollowStub(*state, wreck.files[kSlowIndex]);
-  }
+absl::Status TakeManifest(absl::StatusOr<lsm::ManifestState> state, Wreck& wreck, LossLog& losses) {
+  wreck.manifest.reset();
   if (state.ok()) {
     wreck.manifest = *std::move(state);
     return absl::OkStatus();
@@ -89,6 +84,9 @@ bool MayReplace(const Wreck& wreck, const lsm::TableFacts& unlisted,
 // Files that it lacks are just lost, unless there are others that may have replaced them.
 bool IsOutOfDate(const Wreck& wreck) {
   const lsm::ManifestState& state = *wreck.manifest;
+  const auto newer =
+      wreck.directories[kSlowIndex].FindNewerManifest(state, wreck.files[kSlowIndex]);
+  if (!newer.ok() || *newer) return true;
   const uint64_t log = state.log_position.first_needed_log;
   const bool lacks_log =
       !wreck.files[kFastIndex].logs.contains(log) && !wreck.files[kSlowIndex].logs.contains(log);
@@ -166,18 +164,25 @@ absl::StatusOr<Wreck> Wreck::Open(const Options& options, uint64_t memory_bytes,
   Wreck wreck;
   wreck.directories = {{{or_default(options.fast_file_system), options.fast_dir},
                         {or_default(options.slow_file_system), options.slow_dir}}};
+  const engine::Inventory& fast = wreck.files[kFastIndex];
+  const engine::Inventory& slow = wreck.files[kSlowIndex];
   UPDRAFT_RETURN_IF_ERROR(Survey(kFastIndex, wreck, losses));
+  if (fast.manifest_bytes) {
+    UPDRAFT_RETURN_IF_ERROR(
+        TakeManifest(wreck.directories[kFastIndex].ReadManifest(fast), wreck, losses));
+  }
   lsm::ManifestState salvaged;
   wreck.SalvageManifest(salvaged, losses);
   if (options.slow_dir.empty())
     wreck.directories[kSlowIndex].path = salvaged.identity.slow_directory;
   UPDRAFT_RETURN_IF_ERROR(Survey(kSlowIndex, wreck, losses));
   UPDRAFT_RETURN_IF_ERROR(CheckOwner(wreck, salvaged.identity, losses));
-  UPDRAFT_RETURN_IF_ERROR(ReadManifest(wreck, losses));
+  if (wreck.manifest && wreck.manifest->is_spilled) {
+    UPDRAFT_RETURN_IF_ERROR(TakeManifest(
+        wreck.directories[kSlowIndex].FollowStub(*wreck.manifest, slow), wreck, losses));
+  }
   wreck.store = NewReadingStore(wreck, memory_bytes);
 
-  const engine::Inventory& fast = wreck.files[kFastIndex];
-  const engine::Inventory& slow = wreck.files[kSlowIndex];
   if (!fast.manifest_bytes && fast.tables.empty() && fast.logs.empty()) {
     if (!slow.owner_bytes && slow.tables.empty()) {
       if (absl::IsUnavailable(wreck.listing_failure)) return wreck.listing_failure;

@@ -3,6 +3,7 @@
 
 #include <updraft/family.h>
 
+#include "lsm/record_cache.h"
 #include "ralt/key_space.h"
 #include "tier/hot_set.h"
 #include "tier/rewrite_fence.h"
@@ -35,6 +36,7 @@ struct FamilyState {
   const bool may_have_operands;  // Even if it is open without its operator.
   const PresentSource present;
   const std::unique_ptr<FamilyHeat> heat;  // Null with one tier.
+  lsm::RecordCache records;
   RewriteFence fence{present};
 };
 

@@ -20,7 +20,7 @@ void GuardedFilter::Begin() {
 }
 
 bool GuardedFilter::MayLieAbove(const lsm::Record& put) {
-  const bool may_have_copy = reaches_slow_tier_ && put.level > kLastFastLevel;
+  const bool may_have_copy = put.is_copy || (reaches_slow_tier_ && put.level > kLastFastLevel);
   if (!may_have_copy && !family_.may_have_operands) return false;
   const Present present = family_.present();
   for (const std::shared_ptr<const lsm::Memtable>& memtable : present.memtables) {
@@ -60,6 +60,7 @@ lsm::Record GuardedFilter::Judge(const lsm::Record& put) {
   if (MayLieAbove(put)) return put;
   const Decision decision = Decide(put);
   if (decision == Decision::kKeep) return put;
+  family_.records.Forget(put.key);
   lsm::Record changed = put;
   changed.is_copy = false;
   changed.kind = decision == Decision::kRemove ? lsm::Kind::kDelete : lsm::Kind::kPut;

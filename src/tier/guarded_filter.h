@@ -6,6 +6,8 @@
 //   - No new copy can appear meanwhile: the range is held, and taken out of the promotion cache
 //     once any promotion by flush has ended. So it also stops promotion by compaction.
 //
+// The hold also keeps what it changes out of the record cache.
+//
 // Nor is it shown a value with a newer version above, which may be an operand that needs it.
 
 #ifndef UPDRAFT_TIER_GUARDED_FILTER_H_

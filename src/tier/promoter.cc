@@ -81,13 +81,11 @@ bool TracksHeat(const FamilyState& family, const lsm::Version& version) {
          (family.options.placement == Placement::kFast && has_spilled);
 }
 
-bool OfferForPromotion(FamilyState& family, const FastBudget& budget, std::string_view key,
-                       std::string_view value, const SlowRead& read) {
+Offer OfferForPromotion(FamilyState& family, const FastBudget& budget, std::string_view key,
+                        std::string_view value, const SlowRead& read) {
   HotSet& hot_set = family.heat->hot_set;
-  if (!hot_set.enabled.promotion_by_flush && !hot_set.enabled.promotion_by_compaction) return false;
-  if (value.size() > hot_set.pool->flush_bytes || !IsWorthPromoting(family, budget, key)) {
-    return false;
-  }
+  if (!hot_set.enabled.promotion_by_flush && !hot_set.enabled.promotion_by_compaction) return {};
+  if (value.size() > hot_set.pool->flush_bytes || !IsWorthPromoting(family, budget, key)) return {};
   Candidate candidate{std::string(key), std::string(value), read.sequence, read.read_sequence};
   auto outcome = PromotionCache::Outcome::kMaybeStale;
   const auto insert = [&] { outcome = family.heat->cache.Insert(std::move(candidate)); };
@@ -97,7 +95,7 @@ bool OfferForPromotion(FamilyState& family, const FastBudget& budget, std::strin
     insert();
   }
   if (outcome == PromotionCache::Outcome::kMaybeStale) hot_set.promotions_cancelled.Add();
-  return IsPromotionFlushDue(hot_set);
+  return {outcome == PromotionCache::Outcome::kCached, IsPromotionFlushDue(hot_set)};
 }
 
 bool IsPromotionFlushDue(const HotSet& hot_set) {

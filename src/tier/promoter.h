@@ -18,9 +18,14 @@ struct SlowRead {
   uint64_t version_serial = 0;
 };
 
-// Returns whether a promotion by flush is due. Thread-safe.
-bool OfferForPromotion(FamilyState& family, const FastBudget& budget, std::string_view key,
-                       std::string_view value, const SlowRead& read);
+struct Offer {
+  bool is_taken = false;
+  bool is_flush_due = false;
+};
+
+// Thread-safe.
+Offer OfferForPromotion(FamilyState& family, const FastBudget& budget, std::string_view key,
+                        std::string_view value, const SlowRead& read);
 
 bool IsPromotionFlushDue(const HotSet& hot_set);
 

@@ -1,4 +1,4 @@
-// A read may leave something behind: a record in the promotion cache, or a folded value in the
+// A read may leave something behind: a record in one of the caches, or a folded value in the
 // memtable. Sequence numbers alone cannot tell whether that is still right if, since the read
 // pinned its version,
 //

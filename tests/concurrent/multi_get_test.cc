@@ -161,6 +161,7 @@ TEST_CASE("MultiGet keeps its state while its keys are overwritten") {
 
 TEST_CASE("MultiGet makes its keys hot") {
   TestDb db;
+  db.options.experiments.record_cache = false;
   db.OpenWithColdKeys();
   uint64_t slow_gets = 0;
   for (int round = 0; round < 16; ++round) {

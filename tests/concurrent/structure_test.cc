@@ -2,7 +2,10 @@
 
 #include <catch2/catch.hpp>
 #include <deque>
+#include <thread>
 
+#include "base/epoch.h"
+#include "base/published.h"
 #include "hotring/ring_index.h"
 #include "lsm/memtable.h"
 #include "tests/support/data.h"
@@ -12,32 +15,68 @@
 namespace updraft::test {
 namespace {
 
-TEST_CASE("of threads that insert one key into a ring, exactly one wins") {
-  constexpr int kKeys = 3000;
-  constexpr int kThreads = 4;
-  std::vector<std::string> keys(kKeys);
-  for (int i = 0; i < kKeys; ++i) {
-    keys[i] = Key(i);
+TEST_CASE("a borrowed edition stays whole, and goes with its last borrower") {
+  using Shared = base::Published<std::shared_ptr<const std::string>>;
+  Shared published;
+  std::vector<std::weak_ptr<const std::string>> editions;
+  const auto publish = [&] {
+    const auto text = std::make_shared<const std::string>(100, static_cast<char>(editions.size()));
+    editions.push_back(text);
+    published.Update([&text](auto& value) { value = text; });
+  };
+  publish();
+  {
+    const Shared::Loan first(published);
+    publish();
+    Shared::Loan second(published);
+    publish();
+    CHECK((!first.IsCurrent() && !editions[0].expired() && !editions[1].expired()));
+    second.Return();
+    CHECK(editions[1].expired());
   }
-  hotring::RingIndex index(16);
-  std::array<std::deque<hotring::Item>, kThreads> items;
-  std::atomic<int> wins = 0;
+  CHECK(editions[0].expired());
+
   Threads threads;
-  for (std::deque<hotring::Item>& own : items) {
-    threads.Run([&] {
-      for (const std::string& key : keys) {
-        hotring::Item* const item = &own.emplace_back(key);
-        const hotring::Item* const linked = index.Insert(item, base::Hash(key));
-        if (linked == item) wins.fetch_add(1, std::memory_order_relaxed);
-        Expect(index.Find(key, base::Hash(key)).item == linked, "an inserted key is found");
-      }
+  std::atomic<int> loans = 0;
+  for (int thread = 0; thread < 3; ++thread) {
+    threads.Repeat([&] {
+      const Shared::Loan loan(published);
+      const std::string& text = **loan;
+      Expect(text == std::string(100, text.front()), "the edition is whole");
+      loans.fetch_add(1, std::memory_order_relaxed);
     });
   }
-  threads.Join();
-  CHECK(wins == kKeys);
-  for (const std::string& key : keys) {
-    Expect(index.Find(key, base::Hash(key)).item != nullptr, "no insert is lost");
+  while (editions.size() < 20'000 || loans < 20'000) {
+    publish();
   }
+  threads.Join();
+  CHECK(std::ranges::count(editions, false, &std::weak_ptr<const std::string>::expired) == 1);
+}
+
+TEST_CASE("a limbo waits for open guards, and threads that end leave neither guards nor slots") {
+  const auto count_slots = [] { return base::ThreadSlot::First()->number; };
+  base::Limbo<int> limbo;
+  {
+    const base::EpochGuard guard;
+    limbo.Retire(std::make_unique<int>());
+    std::thread([&limbo] { limbo.Collect(); }).join();
+    CHECK(limbo.size() == 1);
+  }
+
+  struct GuardsLast {
+    ~GuardsLast() { const base::EpochGuard guard; }
+  };
+  const uint32_t slots = count_slots();
+  for (int thread = 0; thread < 100; ++thread) {
+    std::thread([&limbo] {
+      thread_local const GuardsLast kAtExit;
+      const base::EpochGuard guard;
+      limbo.Retire(std::make_unique<int>());
+    }).join();
+  }
+  limbo.Collect();
+  CHECK(limbo.size() == 0);
+  CHECK(count_slots() <= slots + 1);
 }
 
 TEST_CASE("a memtable's cursors show every earlier key, in order, during inserts") {

@@ -152,6 +152,7 @@ TEST_CASE("after most keys are deleted, reads bring the rest into the idle fast 
   constexpr int kKeys = 12'000;
   constexpr int kKeptStride = 12;
   TestDb db;
+  db.options.experiments.record_cache = false;
   db.Open();
   Load(*db, 0, kKeys);
   for (int key = 0; key < kKeys; ++key) {

@@ -106,8 +106,8 @@ TEST_CASE("the statistics add up") {
   Settle(*db);
   const Stats stats = db.stats();
   CHECK(stats.gets_not_found == 1);
-  CHECK(stats.gets_from_memtable + stats.gets_from_fast_tier + stats.gets_from_promotion_cache +
-            stats.gets_from_slow_tier ==
+  CHECK(stats.gets_from_memtable + stats.gets_from_record_cache + stats.gets_from_fast_tier +
+            stats.gets_from_promotion_cache + stats.gets_from_slow_tier ==
         16 * kLoadedKeys / kHotStride + 2);
 
   for (const auto& [tier, whole] :

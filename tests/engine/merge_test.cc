@@ -283,6 +283,7 @@ TEST_CASE("hot counters whose values are on the slow tier stop causing slow read
   const bool combines = GENERATE(true, false);
   CAPTURE(combines);
   TestDb db;
+  db.options.experiments.record_cache = false;
   db.options.merge_operator = std::make_shared<MeteredAdd>(combines);
   db.Open();
   for (int key = 0; key < kLoadedKeys; key += kHotStride) {

@@ -23,6 +23,7 @@ TEST_CASE("two tiers answer like an ordered map while every pathway fires") {
   CHECK(coverage.promoted_by_compaction > 0);
   CHECK(coverage.promoted_by_flush > 0);
   CHECK(coverage.gets_from_promotion_cache > 0);
+  CHECK(coverage.gets_from_record_cache > 0);
   CHECK(coverage.copies_checked > 0);
 }
 

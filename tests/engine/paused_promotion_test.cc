@@ -21,7 +21,8 @@ class HotKeysOnSlowTier {
     if (edit == Edit::kPut) new_value_ = Value(0, 1);
     if (edit == Edit::kMerge) new_value_ = Value(0) + "operand";
     db.options.merge_operator = AppendOperator();
-    db.options.experiments = {.retention = false, .promotion_by_flush = promotes_by_flush};
+    db.options.experiments = {
+        .retention = false, .promotion_by_flush = promotes_by_flush, .record_cache = false};
     db.Open();
     for (int key = 0; key < kLoadedKeys; key += kStride) {
       Ok(db->Put(Key(key), Value(key)));

@@ -146,6 +146,7 @@ TEST_CASE("an idle family holds on to no log") {
 TEST_CASE("idle families give the fast tier up to another's hot records") {
   constexpr int kStride = 10;
   TestDb db;
+  db.options.experiments.record_cache = false;
   db.OpenWithColdKeys();
   for (int i = 0; i < 12; ++i) {
     LoadFamily(*db, Ok(db->CreateFamily(std::to_string(i))), 0, 200);

@@ -105,11 +105,47 @@ TEST_CASE("a spilled manifest is missed if it is gone, and kept from an old fast
   db.before->Write(manifest, later.disk->Read(manifest));
   ExpectError(TestDb(db.before).TryOpen(), Code::kFailedPrecondition, "old copy");
   CHECK(db.before->Find(kSlowDir, ".manifest").size() == 1);
+  const Options repaired{.fast_dir = "/repaired", .fast_file_system = db.before};
+  CHECK(Ok(Repair(TestDb(db.before).options, repaired)).any_key_may_be_lost);
 
   later.disk->FlipByte(manifest, 100);
   ExpectError(later.TryOpen(), Code::kDataLoss, manifest.native());
   Ok(later.disk->DeleteFile(manifest));
   ExpectError(later.TryOpen(), Code::kDataLoss, manifest.native() + " is missing");
+}
+
+TEST_CASE("a copy of an open fast directory is refused once the spilled manifest has gone on") {
+  SpilledDb db;
+  const std::shared_ptr<MemoryFileSystem> copy = db.disk->AfterCrash();
+  Ok(db->Put("later", "value"));
+  db.Close();
+  const Path manifest = db.disk->Find(kSlowDir, ".manifest").at(0);
+  copy->Write(manifest, db.disk->Read(manifest));
+  ExpectError(TestDb(copy).TryOpen(), Code::kFailedPrecondition, "old copy");
+}
+
+TEST_CASE("failures to replace the stub neither pile up manifests nor lose the live one") {
+  const Op failing = GENERATE(Op::kRename, Op::kSyncDirectory);
+  SpilledDb db;
+  db.fast->SetHook([failing](const Call& call) {
+    return call.op == failing ? absl::ResourceExhaustedError("full") : absl::OkStatus();
+  });
+  for (int attempt = 0; attempt < 5; ++attempt) {
+    CHECK(!db->CreateFamily("new").ok());
+  }
+  CHECK(db.disk->Find(kSlowDir, ".manifest").size() <= 2);
+  db.db.reset();
+
+  // The opening tries twice. This time the second attempt fails before it has a file.
+  db.slow->SetHook([creations = std::make_shared<int>(0)](const Call& call) {
+    return call.Is(Op::kCreate, ".manifest") && ++*creations > 1 ? InjectedFault(call)
+                                                                 : absl::OkStatus();
+  });
+  CHECK(!db.TryOpen().ok());
+  db.fast->Heal();
+  db.slow->Heal();
+  db.Open();
+  CHECK(Scan(*db) == db.contents);
 }
 
 TEST_CASE("a checkpoint and a repair take in a spilled manifest") {

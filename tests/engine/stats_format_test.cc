@@ -28,7 +28,8 @@ Stats MarkedStats(uint64_t& next_mark) {
        stats.hot_set_bytes, stats.hot_set_limit_bytes, stats.heat_file_bytes,
        stats.user_bytes_written, stats.flushes, stats.compactions, stats.write_delay_micros,
        stats.write_stop_micros, stats.stalls.flush_micros, stats.stalls.level0_micros,
-       stats.stalls.fast_tier_full_micros, stats.memory_bytes, stats.torn_log_bytes);
+       stats.stalls.fast_tier_full_micros, stats.memory_bytes, stats.gets_from_record_cache,
+       stats.record_cache_bytes, stats.block_cache_bytes, stats.torn_log_bytes);
   for (TierStats* tier : {&stats.fast, &stats.slow}) {
     mark(tier->tables, tier->table_bytes, tier->bytes_read, tier->bytes_written);
   }

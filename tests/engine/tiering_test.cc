@@ -30,6 +30,7 @@ double ReadAtRandom(const TestDb& db, const Reads& reads) {
 
 TEST_CASE("hot records rise, and the slow tier is then left alone") {
   TestDb db;
+  db.options.experiments.record_cache = false;
   db.OpenWithColdKeys();
   CHECK(ReadAtRandom(db, {.count = 100}) > 0.9);
   ReadAtRandom(db, {});
@@ -122,6 +123,7 @@ TEST_CASE("the slow tier needs neither renames nor locks") {
 
 TEST_CASE("trouble with the heat files costs no data, and heat recovers") {
   TestDb db;
+  db.options.experiments.record_cache = false;
   db.OpenWithColdKeys();
   ReadAtRandom(db, {.count = 2000});
   SECTION("calls fail") { db.fast->Fail(GENERATE(Op::kCreate, Op::kAppend, Op::kRead), ".heat"); }

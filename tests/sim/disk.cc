@@ -20,6 +20,16 @@ absl::Status CheckAligned(IoMode mode, const char* buffer, uint64_t offset, uint
 struct Disk::File {
   std::string_view view() const { return std::string_view(*bytes).substr(0, size); }
 
+  // Only a copy shows the padding.
+  File MaybePadded(test::Random& random) const {
+    File copy{bytes, size, synced_size, sync_has_failed};
+    if (padding_limit <= size || random.OneIn(2)) return copy;
+    copy.bytes = std::make_shared<std::string>(view());
+    copy.size += random.Below(std::min<uint64_t>(padding_limit - size, 4 * kSectorBytes));
+    copy.bytes->resize(copy.size);
+    return copy;
+  }
+
   std::shared_ptr<File> AfterPowerCut(test::Random& random) const {
     auto survivor = std::make_shared<File>(File{bytes, size, size});
     if (synced_size == size || random.OneIn(4)) return survivor;
@@ -46,6 +56,7 @@ struct Disk::File {
   size_t size = 0;
   size_t synced_size = 0;
   bool sync_has_failed = false;
+  uint64_t padding_limit = 0;
 };
 
 class Disk::Reader final : public ReadableFile {
@@ -77,6 +88,7 @@ class Disk::Writer final : public WritableFile {
   }
 
   absl::Status Sync() override { return disk_->Sync(*file_, path_); }
+  void AllowPadding(uint64_t file_bytes) override { file_->padding_limit = file_bytes; }
 
  private:
   const std::shared_ptr<Disk> disk_;
@@ -220,10 +232,10 @@ std::shared_ptr<Disk> Disk::AfterCrash(uint64_t seed) const {
   const auto copy = std::make_shared<Disk>(seed);
   copy->directories_ = directories_;
   std::map<const File*, std::shared_ptr<File>> copies;
-  const auto detach = [&copies](std::shared_ptr<File>& file) {
+  const auto detach = [&copies, &copy](std::shared_ptr<File>& file) {
     if (file == nullptr) return;
     std::shared_ptr<File>& own = copies[file.get()];
-    if (own == nullptr) own = std::make_shared<File>(*file);
+    if (own == nullptr) own = std::make_shared<File>(file->MaybePadded(copy->random_));
     file = own;
   };
   for (auto& [path, directory] : copy->directories_) {
@@ -249,7 +261,7 @@ std::shared_ptr<Disk> Disk::AfterPowerCut(uint64_t seed) const {
       if (random.Below(4) < kept_quarters) Apply(change, names);
     }
     for (auto& [name, file] : names) {
-      file = file->AfterPowerCut(random);
+      file = file->MaybePadded(random).AfterPowerCut(random);
     }
     copy->directories_[path] = {names, names};
   }

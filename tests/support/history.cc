@@ -266,6 +266,7 @@ class History {
     coverage_.promoted_by_compaction += stats.promoted_by_compaction.records;
     coverage_.promoted_by_flush += stats.promoted_by_flush.records;
     coverage_.gets_from_promotion_cache += stats.gets_from_promotion_cache;
+    coverage_.gets_from_record_cache += stats.gets_from_record_cache;
     coverage_.gets_from_slow_tier += stats.gets_from_slow_tier;
     coverage_.compactions += stats.compactions;
     db_.Close();

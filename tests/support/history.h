@@ -25,6 +25,7 @@ struct Coverage {
   uint64_t promoted_by_compaction = 0;
   uint64_t promoted_by_flush = 0;
   uint64_t gets_from_promotion_cache = 0;
+  uint64_t gets_from_record_cache = 0;
   uint64_t gets_from_slow_tier = 0;
   uint64_t compactions = 0;
   uint64_t copies_checked = 0;

@@ -17,7 +17,8 @@ std::string BlockNumbered(uint64_t number) { return Random(number).Bytes(4 * kKi
 
 TEST_CASE("the block cache fills the memory that others leave, and no more") {
   const auto budget = std::make_shared<base::MemoryBudget>(GENERATE(1, 8) * kMiB);
-  lsm::BlockCache cache(budget);
+  lsm::CacheBalance balance(budget->limit_bytes());
+  lsm::BlockCache cache(budget, balance);
   const uint64_t table = cache.NewTableId();
   const uint64_t blocks = 2 * budget->limit_bytes() / BlockNumbered(0).size();
   cache.Insert({table, 0}, BlockNumbered(0));
@@ -52,7 +53,8 @@ TEST_CASE("the block cache fills the memory that others leave, and no more") {
 
 TEST_CASE("blocks in use outlast a scan, and a block larger than the cache") {
   constexpr uint64_t kBlocksInUse = 20;
-  lsm::BlockCache cache(std::make_shared<base::MemoryBudget>(kMiB));
+  lsm::CacheBalance balance(kMiB);
+  lsm::BlockCache cache(std::make_shared<base::MemoryBudget>(kMiB), balance);
   const uint64_t in_use = cache.NewTableId();
   const uint64_t scanned = cache.NewTableId();
   for (uint64_t block = 0; block < kBlocksInUse; ++block) {

@@ -96,6 +96,10 @@ TEST_CASE("the public headers, the programs and the examples use only the public
   REQUIRE(!includes.empty());
   for (auto [file, folders] : includes) {
     if (file.parent_path().filename() == "tests") folders.erase("tests");
+    if (file.parent_path().filename() == "ring") {  // It measures that layer alone.
+      folders.erase("src/hotring");
+      folders.erase("src/base");
+    }
     for (const std::string& folder : folders) {
       CAPTURE(file, folder);
       CHECK(allowed.contains(folder));

@@ -21,24 +21,31 @@ inline uint64_t ThreadsInMemory() {
 }
 
 inline void PaceForMemory(Workload& workload) {
+  // An operation takes so little time that the driver's own would blur the ratio.
   workload.tickets_per_draw = 64;
+  workload.draws_ahead = true;
+  if (workload.ycsb_percentiles.empty()) workload.operations_per_timing = 16;
   // Caches need the first half to warm up. Writes pay for all of their compactions.
-  workload.scores_compaction = workload.OnlyWrites();
-  workload.scored_share = workload.OnlyWrites() ? 1 : 0.5;
+  workload.scores_compaction = workload.OnlyDoes(Operation::kUpdate);
+  workload.scored_share = workload.OnlyDoes(Operation::kUpdate) ? 1 : 0.5;
 }
 
-// RocksDB gets what measured best for that kind of work: see docs/benchmarks.md.
 inline void SetUpForMemory(EngineSettings& settings) {
   settings.in_memory = true;
   settings.memory_bytes = uint64_t{2} << 30;
   settings.direct_io = false;
 }
 
-inline RocksDbTuning BestTuningInMemory(const Workload& /*workload*/, uint64_t memory_bytes) {
-  return {.memtable_bytes = memory_bytes / 32,
-          .hashed_block_index = true,
-          .memtable_filter = true,
-          .hyper_clock_cache = true};
+// What measured best: see docs/benchmarks.md. A row cache serves only Gets, and loses its entries
+// to compactions.
+inline RocksDbTuning BestTuningInMemory(const Workload& workload, uint64_t memory_bytes) {
+  return {.row_cache_bytes = workload.OnlyDoes(Operation::kRead) ? memory_bytes / 2 : 0,
+          .memtable_bytes = memory_bytes / 32,
+          .hashed_block_index = workload.weights[Operation::kRead] > 0,
+          .memtable_filter = workload.weights[Operation::kRead] > 0,
+          .hyper_clock_cache = true,
+          .pipelined_writes = true,
+          .spinning_writers = true};
 }
 
 }  // namespace updraft::bench

@@ -38,12 +38,18 @@ absl::Status Client::Dispatch(const Request& request) {
   return Read(request.record);
 }
 
+std::optional<Stopwatch> Client::StartIfTimed() {
+  if (++untimed_operations_ < workload_.operations_per_timing) return std::nullopt;
+  untimed_operations_ = 0;
+  return Stopwatch();
+}
+
 absl::Status Client::Read(uint64_t record) {
   const uint64_t oldest_allowed = ledger_.OldestAllowed(record);
   const uint64_t slow_reads = DeviceModel::ReadsByThisThread();
-  const Stopwatch stopwatch;
+  const std::optional<Stopwatch> stopwatch = StartIfTimed();
   UPDRAFT_ASSIGN_OR_RETURN(const bool found, engine_.Get(key_, value_));
-  score_.latency[Operation::kRead].Record(stopwatch.Nanos());
+  if (stopwatch) score_.latency[Operation::kRead].Record(stopwatch->Nanos());
   const bool is_hit = DeviceModel::ReadsByThisThread() == slow_reads;
   (is_hit ? score_.hits : score_.misses).Add(1);
   return found ? codec_.Check(key_, value_, oldest_allowed) : MissingKey(key_);
@@ -68,9 +74,9 @@ absl::Status Client::ReadBatch(const Request& request) {
 
 absl::Status Client::Write(Operation operation, uint64_t version) {
   codec_.Write(key_, version, value_);
-  const Stopwatch stopwatch;
+  const std::optional<Stopwatch> stopwatch = StartIfTimed();
   UPDRAFT_RETURN_IF_ERROR(engine_.Put(key_, value_));
-  score_.latency[operation].Record(stopwatch.Nanos());
+  if (stopwatch) score_.latency[operation].Record(stopwatch->Nanos());
   return absl::OkStatus();
 }
 

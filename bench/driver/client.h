@@ -4,7 +4,10 @@
 #include <absl/status/status.h>
 
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "bench/driver/scoreboard.h"
 #include "bench/engines/engine.h"
@@ -29,6 +32,7 @@ class Client {
 
  private:
   absl::Status Dispatch(const Request& request);
+  std::optional<Stopwatch> StartIfTimed();
   absl::Status Read(uint64_t record);
   absl::Status ReadBatch(const Request& request);
   absl::Status Write(Operation operation, uint64_t version);
@@ -42,6 +46,7 @@ class Client {
   Engine& engine_;
   VersionLedger& ledger_;
   ClientScore& score_;
+  uint64_t untimed_operations_ = 0;
   // Kept between requests for their memory.
   std::string key_;
   std::string value_;

@@ -15,8 +15,10 @@ using Catch::Contains;
 
 #ifdef UPDRAFT_BENCH_HAS_ROCKSDB
 constexpr const char* kEngines = "updraft,rocksdb-tiered,rocksdb-fast";
+constexpr const char* kInMemoryEngines = "updraft,rocksdb-fast";
 #else
 constexpr const char* kEngines = "updraft";
+constexpr const char* kInMemoryEngines = "updraft";
 #endif
 
 // More data than the fast tier holds.
@@ -55,6 +57,29 @@ TEST_CASE_METHOD(Terminal, "the defaults are the standard setup", "[cli]") {
   CHECK(setup["fast_bytes"] == 200 << 20);
   CHECK(setup["memory_bytes"] == 32 << 20);
   CHECK(setup["device"]["name"] == "gp3");
+}
+
+TEST_CASE_METHOD(Terminal, "the in-memory setup has one tier, and does every operation", "[cli]") {
+  REQUIRE(Bench("--in-memory --dry-run -p readproportion=1") == 0);
+  const nlohmann::json setup = Json("out");
+  CHECK(setup["workload"]["records"] == 2'000'000);
+  CHECK(setup["workload"]["field_bytes"]["most"] == 200);
+  CHECK(setup["memory_bytes"] == uint64_t{2} << 30);
+  CHECK(setup["direct_io"] == false);
+  CHECK(Bench("--in-memory --engines rocksdb-tiered") == 2);
+  CHECK(Bench("--in-memory --rocksdb-with hashed-index,magic") == 2);
+  CHECK_THAT(err, Contains("--rocksdb-with") && Contains("magic"));
+
+  for (const char* mix : {"ro", "wo", "scan"}) {
+    REQUIRE(Bench(fmt::format("--in-memory --records 2k --memory 64MiB --operations 1001 --mix {} "
+                              "--engines {} --json r.json",
+                              mix, kInMemoryEngines)) == 0);
+    const nlohmann::json report = Json("r.json");
+    for (const nlohmann::json& result : report["results"]) {
+      CHECK(result["run"]["total"]["operations"] == 1001);
+      CHECK(result["run"]["scored"]["ratio"].is_null() == (report["results"].size() == 1));
+    }
+  }
 }
 
 TEST_CASE_METHOD(Terminal, "batches are read both ways, and compared", "[cli]") {

@@ -131,6 +131,35 @@ class GeneratedRequests final : public RequestSource {
   const LengthChooser scan_records_;
 };
 
+// For single reads and updates, which do not depend on what has been inserted.
+class DrawnRequests final : public RequestSource {
+ public:
+  static bool CanServe(const Workload& workload) {
+    constexpr uint64_t kMostDrawn = uint64_t{1} << 26;
+    Workload rest = workload;
+    rest.weights[Operation::kRead] = rest.weights[Operation::kUpdate] = 0;
+    const bool is_simple = rest.weights.values == PerOperation<double>().values;
+    return is_simple && workload.operations > 0 &&
+           std::max(workload.operations, workload.records) <= kMostDrawn;
+  }
+
+  explicit DrawnRequests(const Workload& workload) : drawn_(workload.operations) {
+    GeneratedRequests source(workload);
+    for (uint64_t ticket = 0; ticket < drawn_.size(); ++ticket) {
+      const Request request = source.Next(ticket);
+      drawn_[ticket] = static_cast<uint32_t>(2 * request.record +
+                                             (request.operation == Operation::kUpdate ? 1 : 0));
+    }
+  }
+
+  Request Next(uint64_t ticket) override {
+    return {drawn_[ticket] % 2 == 1 ? Operation::kUpdate : Operation::kRead, drawn_[ticket] / 2};
+  }
+
+ private:
+  std::vector<uint32_t> drawn_;  // Twice the record, plus 1 for an update.
+};
+
 }  // namespace
 
 void WriteKey(const Workload& workload, uint64_t record, std::string& key) {
@@ -149,6 +178,9 @@ void WriteKey(const Workload& workload, uint64_t record, std::string& key) {
 
 std::unique_ptr<RequestSource> MakeRequestSource(const Workload& workload) {
   if (workload.trace) return std::make_unique<TraceRequests>(*workload.trace);
+  if (workload.draws_ahead && DrawnRequests::CanServe(workload)) {
+    return std::make_unique<DrawnRequests>(workload);
+  }
   return std::make_unique<GeneratedRequests>(workload);
 }
 

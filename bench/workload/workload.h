@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <numeric>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -82,7 +83,9 @@ struct Workload {
     return weights[Operation::kUpdate] + weights[Operation::kReadModifyWrite] > 0;
   }
 
-  bool OnlyWrites() const { return weights[Operation::kUpdate] == 1; }
+  bool OnlyDoes(Operation operation) const {
+    return weights[operation] == std::reduce(weights.values.begin(), weights.values.end());
+  }
 
   std::string name;
 
@@ -97,6 +100,8 @@ struct Workload {
   double target_per_second = 0;     // Zero: as fast as possible.
   uint64_t threads = 16;
   uint64_t tickets_per_draw = 1;  // More keep the threads off one counter, but loosen the order.
+  bool draws_ahead = false;       // Whether requests are made before the run, where they can be.
+  uint64_t operations_per_timing = 1;  // Of single reads and writes.
   uint64_t seed = 1;
   double scored_share = 0.1;       // The last part of the operations, on which a run is scored.
   bool scores_compaction = false;  // Whether a run lasts until the engine has settled.

@@ -39,7 +39,7 @@ struct RecordStore::Segment {
 RecordStore::RecordStore(std::shared_ptr<base::MemoryBudget> budget, CacheBalance& balance)
     : index_({.rings = std::min(budget->limit_bytes() / kBudgetBytesPerFirstRing, kMostFirstRings),
               .policy = hotring::HeadPolicy::kSampling,
-              .max_mean_visits = 1.5}),
+              .max_mean_visits = 1.2}),
       budget_(budget),
       balance_(balance),
       segment_bytes_(

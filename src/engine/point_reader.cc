@@ -1,7 +1,7 @@
 #include "engine/point_reader.h"
 
-#include "lsm/run_search.h"
 #include "tier/promoter.h"
+#include "tier/sizing.h"
 
 namespace updraft::engine {
 namespace {

@@ -18,11 +18,16 @@ namespace {
 constexpr int kThreads = 16;
 constexpr uint64_t kPromisedExtraBytes = 16 * kMiB + kThreads * kMiB / 2;
 constexpr int kCallsPerThread = 4000;
+constexpr uint64_t kMostScatteredRecords = 1'000'000;
+constexpr uint64_t kScatteringPrime = 2'654'435'761;
 
 struct Shape {
-  // Neighbours differ only at their ends, so that an index can neither cut nor share them much.
+  // Keys ascend with their records. Neighbours differ only at their ends, so that an index can
+  // neither cut nor share them much.
   std::string KeyOf(uint64_t record) const {
-    return Random(record / 8).Bytes(key_bytes - 1) + static_cast<char>(record % 8);
+    const std::string group = fmt::format("{:08x}", record / 8);
+    return group + Random(record / 8).Bytes(key_bytes - group.size() - 1) +
+           static_cast<char>(record % 8);
   }
 
   uint64_t records;
@@ -38,9 +43,26 @@ uint64_t PeakResidentBytes() {
   Throw("the kernel does not tell the peak of resident memory");
 }
 
+// Of many records, most go in key order, which is several times quicker. The rest are then
+// scattered among them, and keep every level compacting.
+void Load(DB& db, const Shape& shape, Random& random) {
+  const auto put = [&](uint64_t record) {
+    Ok(db.Put(shape.KeyOf(record), random.Bytes(shape.value_bytes)));
+  };
+  const uint64_t stride = (shape.records + kMostScatteredRecords - 1) / kMostScatteredRecords;
+  for (uint64_t record = 0; record < shape.records; ++record) {
+    if (record % stride != 0) put(record);
+  }
+  const uint64_t scattered = (shape.records + stride - 1) / stride;
+  for (uint64_t i = 0; i < scattered; ++i) {
+    put(i * kScatteringPrime % scattered * stride);
+  }
+}
+
 void Work(DB& db, const Shape& shape, Random random) {
   for (int call = 0; call < kCallsPerThread; ++call) {
-    const uint64_t record = random.Below(random.OneIn(2) ? shape.records : shape.records / 200);
+    const uint64_t record =
+        random.OneIn(2) ? random.Below(shape.records) : random.Below(shape.records / 200) * 200;
     const std::string key = shape.KeyOf(record);
     if (random.OneIn(100)) {
       Iterator iterator = db.NewIterator();
@@ -75,9 +97,7 @@ void Check(const Shape& shape, uint64_t fast_bytes, uint64_t memory_bytes) {
   };
 
   Random random(1);
-  for (uint64_t record = 0; record < shape.records; ++record) {
-    Ok(db->Put(shape.KeyOf(record), random.Bytes(shape.value_bytes)));
-  }
+  Load(*db, shape, random);
   report("loaded");
   for (int round = 0; round < 2; ++round) {
     Threads threads;

@@ -21,14 +21,18 @@ Options RandomOptions(const OpeningPlan& plan, std::mt19937_64& random) {
   const auto placement = [&random] {
     return random() % 6 == 0 ? static_cast<Placement>(random() % 3) : Placement::kAutomatic;
   };
-  Options options{
-      .fast_dir = plan.dir / "fast",
-      .slow_dir = plan.has_two_tiers ? plan.dir / "slow" : "",
-      .fast_bytes = kMiB * kFastMebibytes[random() % kFastMebibytes.size()],
-      .memory_bytes = kMiB << random() % 6,
-      .direct_io = random() % 2 == 0,
-      .placement = placement(),
-      .experiments = {random() % 8 != 0, random() % 8 != 0, random() % 8 != 0, random() % 4 != 0}};
+  const auto mostly = [&random] { return random() % 8 != 0; };
+  Options options{.fast_dir = plan.dir / "fast",
+                  .slow_dir = plan.has_two_tiers ? plan.dir / "slow" : "",
+                  .fast_bytes = kMiB * kFastMebibytes[random() % kFastMebibytes.size()],
+                  .memory_bytes = kMiB << random() % 6,
+                  .direct_io = random() % 2 == 0,
+                  .placement = placement(),
+                  .experiments = {.retention = mostly(),
+                                  .promotion_by_compaction = mostly(),
+                                  .promotion_by_flush = mostly(),
+                                  .record_cache = random() % 4 != 0,
+                                  .mapped_log = mostly()}};
   for (int family = kPlain + 1; family < kFamilyCount; ++family) {
     FamilyOptions& of_family = options.families[kFamilyNames[family]] = Shape::OptionsOf(family);
     of_family.placement = placement();

@@ -44,7 +44,12 @@ TEST_CASE("a log that is unreadable or all zeros does not pass for padding") {
   TestDb crashed(db.disk->AfterCrash());
   const Path log = crashed.disk->Find(kFastDir, ".log").at(0);
   SECTION("unreadable") { crashed.fast->Fail(Op::kRead, ".log"); }
-  SECTION("zeros") { crashed.disk->Write(log, std::string(crashed.disk->Read(log).size(), '\0')); }
+  SECTION("zeros") {
+    crashed.disk->Write(log, std::string(crashed.disk->Read(log).size(), '\0'));
+    TestDb opened(crashed.disk->AfterCrash());
+    opened.Open();
+    CHECK(opened.stats().torn_log_bytes > 0);
+  }
   const Options repaired{.fast_dir = "/repaired", .fast_file_system = crashed.disk};
   CHECK(Ok(Repair(crashed.options, repaired)).any_key_may_be_lost);
 }

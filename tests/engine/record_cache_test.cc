@@ -114,6 +114,7 @@ TEST_CASE("families do not share cached records") {
     Ok(db->Put(family, "key", value));
     Settle(*db);
     CHECK(Ok(db->Get(family, "key")) == value);
+    CHECK(Ok(db->Get(family, "key")) == value);  // The first has cached it.
     CHECK(IsCachedAs(db, "key", "default"));
     Ok(db->DropFamily(family));
   }

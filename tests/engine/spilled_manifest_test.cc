@@ -116,10 +116,13 @@ TEST_CASE("a spilled manifest is missed if it is gone, and kept from an old fast
 
 TEST_CASE("a copy of an open fast directory is refused once the spilled manifest has gone on") {
   SpilledDb db;
+  // It rolls over now, and so not after the copy, whose stub stays right.
+  Ok(db->Put("earlier", "value"));
+  Settle(*db);
   const std::shared_ptr<MemoryFileSystem> copy = db.disk->AfterCrash();
+  const Path manifest = db.disk->Find(kSlowDir, ".manifest").at(0);
   Ok(db->Put("later", "value"));
   db.Close();
-  const Path manifest = db.disk->Find(kSlowDir, ".manifest").at(0);
   copy->Write(manifest, db.disk->Read(manifest));
   ExpectError(TestDb(copy).TryOpen(), Code::kFailedPrecondition, "old copy");
 }
@@ -135,8 +138,20 @@ TEST_CASE("failures to replace the stub neither pile up manifests nor lose the l
   }
   CHECK(db.disk->Find(kSlowDir, ".manifest").size() <= 2);
   db.db.reset();
+  db.fast->Heal();
+  db.Open();
+  CHECK(Scan(*db) == db.contents);
+}
 
-  // The opening tries twice. This time the second attempt fails before it has a file.
+TEST_CASE("an opening that fails after it has replaced the stub keeps the manifest it names") {
+  SpilledDb db;
+  db.Close();
+  db.fast->SetHook([renamed = std::make_shared<bool>(false)](const Call& call) {
+    *renamed = *renamed || call.op == Op::kRename;
+    return *renamed && call.op == Op::kSyncDirectory ? absl::ResourceExhaustedError("full")
+                                                     : absl::OkStatus();
+  });
+  // The opening tries twice, and the second attempt fails before it has a file.
   db.slow->SetHook([creations = std::make_shared<int>(0)](const Call& call) {
     return call.Is(Op::kCreate, ".manifest") && ++*creations > 1 ? InjectedFault(call)
                                                                  : absl::OkStatus();

@@ -99,6 +99,7 @@ class Simulation {
     ++tally_.calls;
     if (random_.Below(100) >= write_percent) return client_->Read();
     Do("write", random_.OneIn(kOddsOfCutWrite), [this] { client_->Write(); });
+    may_have_to_resume_ = has_fault_;
   }
 
   void MakeRareCall() {
@@ -106,11 +107,12 @@ class Simulation {
     const bool is_cut = random_.OneIn(kOddsOfCutRareCall);
     const int choice = random_.Below(100);
     if (choice < 35) return client_->HoldOrCheckView();
-    if (choice < 40)
+    if (choice < 40) {
       return Do("", is_cut, [this] {
         client_->DeleteLongRanges();
         client_->Flush();
       });
+    }
     if (choice < 60) return Do("", is_cut, [this] { client_->Flush(); });
     if (choice < 80) return Do("", is_cut, [this] { client_->CreateOrDropFamily(); });
     if (choice < 82) return Do("write", /*is_cut=*/true, [this] { client_->WriteHugeValue(); });
@@ -127,7 +129,7 @@ class Simulation {
     } else {
       disk.FailCalls(uint64_t{1} << random_.Below(8));
     }
-    has_fault_ = true;
+    has_fault_ = may_have_to_resume_ = true;
     if (client_) client_->set_expects_errors(true);
   }
 
@@ -270,12 +272,14 @@ class Simulation {
     const bool can = activities_.size() == 1 && activities_.back().holds_no_lock &&
                      !machine_->runtime->is_waiting();
     for (int count = can && random_.OneIn(4) ? random_.Below(20) : 0; count > 0; --count) {
-      // A stalled write could wait for this very compaction.
-      const bool may_write = machine_->engine->GetStats().stalls.current == StallCause::kNone;
+      // A stalled write could wait for this very compaction. One that resumes the database flushes
+      // first, which can begin a stall.
+      const bool may_write =
+          !may_have_to_resume_ && machine_->engine->GetStats().stalls.current == StallCause::kNone;
       if (random_.OneIn(4)) {
         machine_->runtime->RunOneJob();
       } else if (client_) {
-        MakeCommonCall(may_write && !has_fault_ ? 40 : 0);
+        MakeCommonCall(may_write ? 40 : 0);
       }
     }
   }
@@ -309,6 +313,7 @@ class Simulation {
   std::exception_ptr failure_;
 
   bool has_fault_ = false;
+  bool may_have_to_resume_ = false;  // From a fault's start until the first write after its end.
   bool keeps_budget_ = false;
   bool is_checking_ = false;
   std::optional<Options> checkpoint_;  // Set while one is being made.

@@ -33,6 +33,8 @@ class BlockCache {
   struct Key {
     uint64_t table_id;
     uint64_t offset;
+
+    bool operator==(const Key&) const = default;
   };
 
   // The balance must outlive it.

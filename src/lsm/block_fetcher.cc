@@ -38,22 +38,28 @@ uint64_t BlockFetcher::WantedBytes(size_t block) const {
   return std::min(most, kReadAheadGrowth * std::max<uint64_t>(window_.size(), block_bytes));
 }
 
+bool BlockFetcher::FindInCache(uint64_t offset) {
+  cached_ = file_->store().caches().blocks.Find(file_->CacheKey(offset));
+  if (cached_.data == nullptr) return false;
+  // A search goes from one record to the next, and would wait for each.
+  base::Prefetch(cached_.data.get(), std::min(cached_.size, kMostPrefetchedBytes));
+  return true;
+}
+
 absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
   const uint64_t wanted_bytes = WantedBytes(block);
   last_block_ = block;
   BlockCache& cache = file_->store().caches().blocks;
   const uint64_t begin = index_->OffsetOf(block);
-  if (access_ != Access::kBulk) {
-    cached_ = cache.Find(file_->CacheKey(begin));
-    if (cached_.data != nullptr) {
-      // A search goes from one record to the next, and would wait for each.
-      base::Prefetch(cached_.data.get(), std::min(cached_.size, kMostPrefetchedBytes));
-      return cached_.bytes();
-    }
-  }
+  if (access_ != Access::kBulk && FindInCache(begin)) return cached_.bytes();
 
   const uint64_t end = index_->OffsetOf(block + 1);
+  std::optional<ReadsUnderWay::Turn> turn;  // Until the block is in the cache.
   if (begin < window_offset_ || end > window_offset_ + window_.size()) {
+    if (access_ == Access::kQuery && file_->facts().device == Device::kSlow) {
+      turn.emplace(file_->store().caches().slow_reads, file_->CacheKey(begin));
+      if (!turn->is_first() && FindInCache(begin)) return cached_.bytes();
+    }
     UPDRAFT_RETURN_IF_ERROR(ReadWindow(block, wanted_bytes));
   }
   const absl::StatusOr<std::string_view> bytes =

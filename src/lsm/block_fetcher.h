@@ -37,6 +37,7 @@ class BlockFetcher {
   size_t buffer_bytes() const { return buffer_.capacity() + uncompressed_.capacity(); }
 
  private:
+  bool FindInCache(uint64_t offset);
   absl::Status ReadWindow(size_t block, uint64_t wanted_bytes);
   uint64_t WantedBytes(size_t block) const;
 

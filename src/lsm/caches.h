@@ -9,6 +9,7 @@
 
 #include "base/memory_budget.h"
 #include "lsm/block_cache.h"
+#include "lsm/reads_under_way.h"
 #include "lsm/record_store.h"
 #include "lsm/resident_set.h"
 
@@ -33,6 +34,7 @@ class Caches {
   CacheBalance balance;
   RecordStore records;
   BlockCache blocks;
+  ReadsUnderWay slow_reads;
   ResidentSet<void> indexes;
   ResidentSet<ReadableFile> open_files;
 

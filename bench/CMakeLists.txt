@@ -7,6 +7,7 @@ find_package(nlohmann_json CONFIG REQUIRED)
 add_library(updraft_bench STATIC
   cli/flags.cc
   cli/resolve.cc
+  cli/resolve_script.cc
   device/device_model.cc
   driver/client.cc
   driver/console.cc
@@ -15,21 +16,28 @@ add_library(updraft_bench STATIC
   driver/histogram.cc
   driver/run.cc
   driver/scoreboard.cc
+  driver/trace_cost.cc
   driver/workspace.cc
   engines/engine.cc
   engines/updraft_engine.cc
   engines/updraft_file_system.cc
+  report/html_report.cc
   report/json_report.cc
   report/text_report.cc
   workload/distributions.cc
+  workload/key_ranges.cc
+  workload/mixgraph.cc
+  workload/mixgraph_flags.cc
+  workload/presets.cc
   workload/properties.cc
   workload/requests.cc
+  workload/script.cc
   workload/trace.cc
   workload/values.cc
   workload/ycsb.cc)
 target_include_directories(updraft_bench PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(updraft_bench
-  PUBLIC updraft::updraft updraft_text fmt::fmt Threads::Threads
+  PUBLIC updraft_trace updraft_report
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 # These two run once, and optimizing their libraries' templates would double the time to build them.
 set_source_files_properties(cli/flags.cc report/json_report.cc PROPERTIES COMPILE_OPTIONS -O0)
@@ -53,6 +61,9 @@ target_link_libraries(updraft-bench PRIVATE updraft_bench)
 add_executable(updraft-ring-bench ring/main.cc ring/trial.cc)
 target_include_directories(updraft-ring-bench PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(updraft-ring-bench PRIVATE updraft_bench absl::flat_hash_map)
+
+add_executable(updraft-classify-bench classify/main.cc)
+target_link_libraries(updraft-classify-bench PRIVATE updraft_trace)
 
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
   enable_testing()

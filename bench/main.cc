@@ -2,9 +2,8 @@
 
 #include <sys/resource.h>
 
-#include <cerrno>
 #include <cstdio>
-#include <fstream>
+#include <filesystem>
 #include <system_error>
 
 #include "bench/cli/flags.h"
@@ -12,10 +11,12 @@
 #include "bench/driver/console.h"
 #include "bench/driver/experiment.h"
 #include "bench/driver/workspace.h"
+#include "bench/report/html_report.h"
 #include "bench/report/json_report.h"
 #include "bench/report/text_report.h"
 #include "src/base/status.h"
-#include "tools/text/text.h"
+#include "src/text/output_file.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -40,16 +41,19 @@ void RaiseOpenFileLimit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-absl::Status WriteJsonFile(const Flags& flags, const std::string& text, std::ios::openmode mode) {
-  if (!flags.Has("--json")) return absl::OkStatus();
-  const std::string& path = flags.values.at("--json");
-  std::ofstream file(path, mode);
-  if (file) {
-    file << text;
-    file.close();
+absl::Status CheckOutputs(const Flags& flags) {
+  for (const char* const name : {"--json", "--html", "--record-trace"}) {
+    if (!flags.Has(name)) continue;
+    const std::string& path = flags.values.at(name);
+    std::error_code ignored;
+    for (const char* const input : {"--trace", "--model"}) {
+      if (flags.Has(input) && std::filesystem::equivalent(flags.values.at(input), path, ignored)) {
+        return Invalid("{} would overwrite the file of {}", name, input);
+      }
+    }
+    UPDRAFT_RETURN_IF_ERROR(base::WithContext(CheckWritable(path), name));
   }
-  if (file) return absl::OkStatus();
-  return Invalid("--json: cannot write {}: {}", path, std::generic_category().message(errno));
+  return absl::OkStatus();
 }
 
 // Stops at the first engine that fails, but still reports those before it.
@@ -70,7 +74,11 @@ absl::Status Compare(const Command& command, const Flags& flags, const Setup& se
   }
   if (results.empty()) return status;
   Print("\n" + FormatComparison(setup, results));
-  status.Update(WriteJsonFile(flags, ResultsAsJson(command, setup, results), std::ios::trunc));
+  if (flags.Has("--json"))
+    status.Update(
+        WriteWholeFile(flags.values.at("--json"), ResultsAsJson(command, setup, results)));
+  if (flags.Has("--html"))
+    status.Update(WriteWholeFile(flags.values.at("--html"), ResultsAsHtml(setup, results)));
   return status;
 }
 
@@ -94,7 +102,7 @@ absl::Status Execute(const Command& command) {
   for (const EngineKind& kind : setup.engines) {
     UPDRAFT_RETURN_IF_ERROR(Workspace(setup, kind.name).CheckReady());
   }
-  UPDRAFT_RETURN_IF_ERROR(WriteJsonFile(flags, "", std::ios::app));
+  UPDRAFT_RETURN_IF_ERROR(CheckOutputs(flags));
   RaiseOpenFileLimit();
   CatchInterrupts();
   return Compare(command, flags, setup);

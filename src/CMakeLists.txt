@@ -1,10 +1,11 @@
 find_path(UPDRAFT_LZ4_INCLUDE_DIR lz4.h REQUIRED)
 find_path(UPDRAFT_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
-# Each folder is one layer of the library, and includes only the layers before it.
+# Each folder is one layer of the library, and includes only the layers before it. The folders
+# within trace/, and text/, are for the programs.
 add_library(updraft STATIC)
 add_library(updraft::updraft ALIAS updraft)
-foreach(layer base hotring lsm ralt tier engine repair c)
+foreach(layer base trace hotring lsm ralt tier engine repair c)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
   target_sources(updraft PRIVATE ${sources})
 endforeach()

@@ -57,6 +57,13 @@ add_test_folder(unit)
 set_source_files_properties(unit/layering_test.cc
   PROPERTIES COMPILE_DEFINITIONS UPDRAFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+if(TARGET updraft_trace)
+  add_test_folder(trace)
+  target_link_libraries(updraft-trace-test PRIVATE updraft_trace)
+  target_compile_definitions(updraft-trace-test
+    PRIVATE UPDRAFT_FIXTURE_DIR="${CMAKE_CURRENT_SOURCE_DIR}/format/format1")
+endif()
+
 add_subdirectory(c)
 add_subdirectory(sim)
 if(UPDRAFT_BUILD_TOOLS)

@@ -3,8 +3,10 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <iterator>
 
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -29,11 +31,22 @@ std::vector<FlagGroup> FlagGroups() {
         {"--distribution", "NAME", "hotspot, zipfian or uniform [hotspot]"},
         {"--scatter", nullptr, "Spread the hotspot over all ages, not the oldest 5%"},
         {"--records", "COUNT", "Records to load [2.2M]"},
-        {"--value-bytes", "SIZE", "Size of a value [1000; 8000 for a trace]"},
+        {"--value-bytes", "SIZE", "Size of a value [1000; for a trace its own, or 8000]"},
         {"--operations", "COUNT", "Operations to run [twice the records]"},
         {"--threads", "COUNT", "Client threads [16]"},
-        {"--seed", "NUMBER", "Seed of the requests [1]"},
-        {"--trace", "FILE", "Replay a trace of one key a line, plain or xz"}}},
+        {"--seed", "NUMBER", "Seed of the requests [1]"}}},
+      {"Traces and models",
+       {{"--trace", "FILE", "Replay a trace, of any format that `updraft trace` reads"},
+        {"--literal", nullptr, "Each line of the trace is a key, whatever it holds"},
+        {"--model", "FILE", "Generate the workload that `updraft trace model` fitted"},
+        {"--preset", "NAME", "Synthetic: udb, zippydb, up2x or twitter-10, 11, 16, 17, 19, 29, 53"},
+        {"--mixgraph", nullptr, "Generate db_bench's mixgraph. All later flags are db_bench's"},
+        {"--speed", "SPEED", "recorded, a multiple of that, or max [max]"},
+        {"--prepare", "WHAT", "What to load first: keys or none [keys]"},
+        {"--record-trace", "FILE", "Trace Updraft's run into a new file"},
+        {"--record-one-in", "COUNT", "Trace only one key in so many [1]"},
+        {"--record-cost", nullptr,
+         "Trace only by turns, and tell what that costs. Keeps no trace"}}},
       {"Engines",
        {{"--engines", "A,B", "updraft, rocksdb-tiered or rocksdb-fast, in turn [updraft]"},
         {"--fast-bytes", "SIZE", "Budget of the fast tier [200MiB; 10% of a trace's data]"},
@@ -61,6 +74,7 @@ std::vector<FlagGroup> FlagGroups() {
         {"--keep", nullptr, "Keep the data afterwards"}}},
       {"Output",
        {{"--json", "FILE", "Also write the setup and all results as JSON"},
+        {"--html", "FILE", "Also write a page with plots"},
         {"--dry-run", nullptr, "Print the resolved setup as JSON, and stop"}}},
   };
 }
@@ -94,9 +108,11 @@ absl::StatusOr<Flags> ParseFlags(const std::vector<std::string>& command) {
       ->allow_extra_args(false)
       ->group("YCSB");
 
+  auto own_end = std::ranges::find(command, "--mixgraph");
+  if (own_end != command.end()) flags.mixgraph.assign(++own_end, command.end());
   try {
     // CLI11 takes the arguments last to first.
-    app.parse(std::vector<std::string>(command.rbegin(), command.rend() - 1));
+    app.parse(std::vector<std::string>(std::reverse_iterator(own_end), command.rend() - 1));
   } catch (const CLI::CallForHelp&) {
     flags.help = app.help();
   } catch (const CLI::ParseError& error) {

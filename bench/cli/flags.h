@@ -18,6 +18,7 @@ struct Flags {
   std::map<std::string, std::string> values;
   std::vector<std::string> property_files;
   std::vector<std::string> properties;
+  std::vector<std::string> mixgraph;  // All that follows --mixgraph.
   // Set when the user asked for help and nothing should run.
   std::optional<std::string> help;
 };

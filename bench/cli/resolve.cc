@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "bench/cli/flag_reader.h"
 #include "bench/cli/in_memory.h"
-#include "bench/workload/trace.h"
+#include "bench/cli/resolve_script.h"
+#include "bench/workload/script.h"
 #include "bench/workload/ycsb.h"
 #include "src/base/status.h"
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -14,57 +16,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr uint64_t kBudgetBytesMax = uint64_t{1} << 50;
-
-// Stores each flag that was given in its target, and remembers the first error.
-class FlagReader {
- public:
-  explicit FlagReader(const Flags& flags) : flags_(flags) {}
-
-  const absl::Status& status() const { return status_; }
-
-  void Count(const std::string& name, uint64_t least, uint64_t most, uint64_t& target) {
-    Read(name, [&](auto text) { return StoreInRange(ParseCount(text), least, most, target); });
-  }
-
-  void Bytes(const std::string& name, uint64_t least, uint64_t most, uint64_t& target) {
-    Read(name, [&](auto text) { return StoreInRange(ParseBytes(text), least, most, target); });
-  }
-
-  void Seconds(const std::string& name, double& target) {
-    Read(name, [&](auto text) { return StoreInRange(ParseNumber(text), 0, kSecondsMax, target); });
-  }
-
-  template <typename Value>
-  void Choice(const std::string& name,
-              const std::vector<std::pair<std::string_view, Value>>& choices, Value& target) {
-    Read(name, [&](auto text) { return StoreChoice(text, choices, target); });
-  }
-
-  void Directory(const std::string& name, fs::path& target) {
-    Read(name, [&](std::string_view text) {
-      target = text;
-      return text.empty() ? Invalid("the path is empty") : absl::OkStatus();
-    });
-  }
-
-  // Refuses flags that would otherwise be ignored in silence.
-  void Forbid(const std::vector<std::string>& names, std::string_view beside) {
-    for (const std::string& name : names) {
-      if (flags_.Has(name)) status_.Update(Invalid("{} cannot be used with {}", name, beside));
-    }
-  }
-
- private:
-  template <typename Store>
-  void Read(const std::string& name, const Store& store) {
-    if (!flags_.Has(name)) return;
-    const absl::Status status = store(std::string_view(flags_.values.at(name)));
-    if (!status.ok()) status_.Update(base::WithContext(status, name));
-  }
-
-  const Flags& flags_;
-  absl::Status status_;
-};
 
 std::string ValueOr(const Flags& flags, const std::string& name, const char* fallback) {
   return flags.Has(name) ? flags.values.at(name) : fallback;
@@ -121,7 +72,7 @@ absl::StatusOr<Workload> StandardWorkload(const Flags& flags) {
 
 absl::StatusOr<Workload> YcsbWorkload(const Flags& flags, std::vector<std::string>& notes) {
   FlagReader reader(flags);
-  reader.Forbid({"--mix", "--distribution", "--scatter", "--value-bytes", "--trace"},
+  reader.Forbid({"--mix", "--distribution", "--scatter", "--value-bytes"},
                 "a YCSB workload, which takes -p name=value");
   UPDRAFT_RETURN_IF_ERROR(reader.status());
 
@@ -156,26 +107,13 @@ absl::StatusOr<Workload> YcsbWorkload(const Flags& flags, std::vector<std::strin
   return workload;
 }
 
-absl::StatusOr<Workload> TraceWorkload(const Flags& flags) {
-  FlagReader reader(flags);
-  reader.Forbid({"--mix", "--distribution", "--scatter", "--records", "--seed", "--in-memory"},
-                "--trace");
-  reader.Forbid({"--early-stop", "--early-stop-after"},
-                "--trace, whose parts differ; shorten it for all engines with --operations");
-  UPDRAFT_RETURN_IF_ERROR(reader.status());
-
-  const fs::path path = flags.values.at("--trace");
-  UPDRAFT_ASSIGN_OR_RETURN(Trace trace, ReadKeyTrace(path));
-  Workload workload = MakeTraceWorkload(std::move(trace), "trace " + path.filename().native());
-  reader.Count("--operations", 1, workload.operations, workload.operations);
-  ReadValueBytes(reader, workload);
-  UPDRAFT_RETURN_IF_ERROR(reader.status());
-  return workload;
-}
-
 absl::StatusOr<Workload> ChooseWorkload(const Flags& flags, std::vector<std::string>& notes) {
+  if (AsksForScript(flags)) return ResolveScript(flags, notes);
+  FlagReader reader(flags);
+  reader.Forbid({"--speed", "--prepare", "--literal"}, "a workload that is no trace and no model");
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
   if (!flags.property_files.empty() || !flags.properties.empty()) return YcsbWorkload(flags, notes);
-  return flags.Has("--trace") ? TraceWorkload(flags) : StandardWorkload(flags);
+  return StandardWorkload(flags);
 }
 
 absl::StatusOr<std::vector<EngineKind>> ChooseEngines(std::string_view names) {
@@ -230,12 +168,11 @@ absl::Status ReadRocksDbFeatures(const Flags& flags, RocksDbTuning& tuning) {
 
 absl::Status ReadEngineSettings(const Flags& flags, Setup& setup) {
   EngineSettings& settings = setup.settings;
-  if (setup.workload.trace) {
-    uint64_t data_bytes = setup.workload.records * setup.workload.value.most_bytes();
-    for (const std::string& key : setup.workload.trace->keys) {
-      data_bytes += key.size();
-    }
-    settings.fast_bytes = std::max(data_bytes / 10, kMiB);
+  const Workload& workload = setup.workload;
+  settings.merges = workload.weights[Operation::kMerge] > 0;
+  if (workload.script) {
+    const uint64_t record_bytes = SampleLoad(*workload.script, workload.records).record_bytes;
+    settings.fast_bytes = std::max(workload.records * record_bytes / 10, kMiB);
     settings.memory_bytes = 16 * kMiB;
   }
   if (flags.Has("--in-memory")) SetUpForMemory(settings);
@@ -261,17 +198,37 @@ absl::Status ReadEngineSettings(const Flags& flags, Setup& setup) {
   return reader.status();
 }
 
+absl::Status ReadRecording(const Flags& flags, Setup& setup) {
+  FlagReader reader(flags);
+  if (!flags.Has("--record-trace")) {
+    reader.Forbid({"--record-one-in", "--record-cost"}, "no --record-trace");
+    return reader.status();
+  }
+  uint64_t one_in = 1;
+  reader.Count("--record-one-in", 1, UINT32_MAX, one_in);
+  setup.settings.trace_one_in = one_in;
+  setup.settings.measures_trace_cost = flags.Has("--record-cost");
+  reader.Path("--record-trace", setup.settings.trace_file);
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
+  if (std::ranges::all_of(setup.engines, &EngineKind::is_peer) || setup.phases == Phases::kLoad) {
+    return Invalid("--record-trace needs a run of updraft");
+  }
+  std::error_code ignored;
+  if (!fs::exists(setup.settings.trace_file, ignored)) return absl::OkStatus();
+  return Invalid("--record-trace: {} already exists", setup.settings.trace_file.native());
+}
+
 absl::Status ReadStorage(const Flags& flags, Setup& setup) {
   if (flags.Has("--fast-dir") != flags.Has("--slow-dir")) {
     return Invalid("--fast-dir and --slow-dir go together; for one disk, use --dir");
   }
   FlagReader reader(flags);
-  reader.Directory("--dir", setup.fast_parent);
+  reader.Path("--dir", setup.fast_parent);
   setup.slow_parent = setup.fast_parent;
   if (flags.Has("--slow-dir")) {
     reader.Forbid({"--dir"}, "--fast-dir and --slow-dir");
-    reader.Directory("--fast-dir", setup.fast_parent);
-    reader.Directory("--slow-dir", setup.slow_parent);
+    reader.Path("--fast-dir", setup.fast_parent);
+    reader.Path("--slow-dir", setup.slow_parent);
     setup.device = kNoDevice;
   }
   reader.Choice("--device", {{kGp3.name, kGp3}, {kHdd.name, kHdd}, {kNoDevice.name, kNoDevice}},
@@ -292,6 +249,7 @@ absl::StatusOr<Setup> ResolveSetup(const Flags& flags, std::vector<std::string>&
   UPDRAFT_ASSIGN_OR_RETURN(setup.workload, ChooseWorkload(flags, notes));
   UPDRAFT_RETURN_IF_ERROR(ReadPace(flags, setup));
   UPDRAFT_RETURN_IF_ERROR(ReadEngineSettings(flags, setup));
+  UPDRAFT_RETURN_IF_ERROR(ReadRecording(flags, setup));
   if (setup.settings.in_memory &&
       std::ranges::count(setup.engines, kTieredPeer, &EngineKind::name) > 0) {
     return Invalid("--in-memory has one tier, so its peer is {}, not {}", kFastPeer, kTieredPeer);

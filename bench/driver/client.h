@@ -35,11 +35,16 @@ class Client {
   std::optional<Stopwatch> StartIfTimed();
   absl::Status Read(uint64_t record);
   absl::Status ReadBatch(const Request& request);
-  absl::Status Write(Operation operation, uint64_t version);
-  absl::Status Update(uint64_t record);
-  absl::Status ReadModifyWrite(uint64_t record);
+  absl::Status Write(Operation operation, const Request& request, uint64_t version);
+  absl::Status Apply(Operation operation);
+  absl::Status Update(Operation operation, const Request& request);
+  absl::Status ReadModifyWrite(const Request& request);
   absl::Status Scan(const Request& request);
-  absl::Status CheckScanned(std::string_view key, std::string_view value, bool is_first) const;
+  absl::Status CheckScanned(std::string_view key, std::string_view value, bool is_first,
+                            bool forward) const;
+  // Call it before the read begins.
+  void NoteExpected(uint64_t record);
+  absl::Status CheckAbsent() const;
 
   const Workload& workload_;
   const ValueCodec codec_;
@@ -52,7 +57,9 @@ class Client {
   std::string value_;
   std::string previous_key_;
   std::vector<Record> batch_;
-  uint64_t oldest_allowed_ = 0;  // Of `key_`, when the scan began.
+  // Of `key_`, when the read began.
+  uint64_t oldest_allowed_ = 0;
+  bool must_exist_ = false;
 };
 
 }  // namespace updraft::bench

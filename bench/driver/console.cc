@@ -5,7 +5,7 @@
 #include <csignal>
 #include <cstdio>
 
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {

@@ -8,9 +8,10 @@
 #include "bench/driver/run.h"
 #include "bench/driver/workspace.h"
 #include "bench/workload/requests.h"
+#include "bench/workload/script.h"
 #include "bench/workload/values.h"
 #include "src/base/status.h"
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -24,14 +25,18 @@ absl::Status WriteRecords(const Setup& setup, Engine& engine, const Stopwatch& s
   // A batch should be small beside any engine's memtable.
   const uint64_t batch_bytes =
       std::min({128 * kKiB, setup.settings.memory_bytes / 128, setup.settings.fast_bytes / 512});
-  std::vector<Record> batch(std::max<uint64_t>(batch_bytes / workload.value.most_bytes(), 1));
+  std::vector<Record> batch(
+      std::max<uint64_t>(batch_bytes / std::max(workload.value.most_bytes(), kValueBytesMin), 1));
   const ValueCodec codec(workload.value);
-  while (written < workload.records) {
+  while (workload.is_prepared && written < workload.records) {
     UPDRAFT_RETURN_IF_ERROR(CheckInterrupt());
     batch.resize(std::min<uint64_t>(batch.size(), workload.records - written));
     for (size_t index = 0; index < batch.size(); ++index) {
-      WriteKey(workload, written + index, batch[index].key);
-      codec.Write(batch[index].key, 0, batch[index].value);
+      const uint64_t place = written + index;
+      const auto loaded =
+          workload.script ? workload.script->Loaded(place) : Script::LoadedRecord{place};
+      WriteKey(workload, loaded.record, batch[index].key);
+      codec.Write(batch[index].key, 0, batch[index].value, loaded.value_bytes);
     }
     UPDRAFT_RETURN_IF_ERROR(engine.PutBatch(batch));
     written += batch.size();
@@ -71,6 +76,9 @@ absl::StatusOr<RunResult> RunPhase(const Setup& setup, const EngineKind& kind,
   if (kind.is_peer) plan.early_stop_seconds = setup.early_stop_seconds;
   UPDRAFT_ASSIGN_OR_RETURN(plan.earlier_runs, workspace.NoteRun());
 
+  const bool traces_whole_run = !setup.settings.measures_trace_cost;
+  if (traces_whole_run) UPDRAFT_RETURN_IF_ERROR(engine->StartTrace());
+  if (!traces_whole_run && !kind.is_peer) plan.passing_trace = setup.settings.trace_file;
   const double cpu_before = ProcessCpuSeconds();
   site.slow_device->set_bypassed(false);
   absl::StatusOr<RunResult> result = RunClients(setup.workload, *engine, plan);
@@ -78,6 +86,7 @@ absl::StatusOr<RunResult> RunPhase(const Setup& setup, const EngineKind& kind,
   if (!result.ok()) return result;
 
   result->cpu_seconds = ProcessCpuSeconds() - cpu_before;
+  if (traces_whole_run) UPDRAFT_RETURN_IF_ERROR(engine->StopTrace());
   result->slow_reads = site.slow_device->traffic(Direction::kRead);
   result->slow_writes = site.slow_device->traffic(Direction::kWrite);
   result->engine = engine->Report();

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "bench/driver/scoreboard.h"
+#include "bench/driver/trace_cost.h"
 #include "bench/engines/engine.h"
 
 namespace updraft::bench {
@@ -41,6 +42,7 @@ struct RunResult {
   DeviceTraffic slow_reads;
   DeviceTraffic slow_writes;
   double cpu_seconds = 0;
+  std::optional<TraceCost> trace_cost;
   EngineReport engine;
 };
 

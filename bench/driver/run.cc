@@ -7,6 +7,7 @@
 #include "bench/driver/client.h"
 #include "bench/driver/console.h"
 #include "bench/driver/directory_meter.h"
+#include "bench/workload/script.h"
 #include "src/base/status.h"
 
 namespace updraft::bench {
@@ -24,7 +25,9 @@ class Run {
         ledger_(workload.UpdatesRecords() ? workload.records : 0, plan.earlier_runs),
         meter_(plan.fast_dir),
         progress_(plan.label, workload.operations),
-        scoreboard_(workload) {}
+        scoreboard_(workload) {
+    if (!plan.passing_trace.empty()) trace_cost_.emplace(engine, scoreboard_, plan.passing_trace);
+  }
 
   absl::StatusOr<RunResult> Execute() {
     std::vector<std::thread> threads = StartClients();
@@ -35,6 +38,9 @@ class Run {
     if (workload_.scores_compaction && failure_.ok()) failure_ = engine_.Settle();
     result_.total = scoreboard_.Total();
     progress_.Finish(result_.total);
+    if (trace_cost_) {
+      UPDRAFT_ASSIGN_OR_RETURN(result_.trace_cost, trace_cost_->Finish());
+    }
     UPDRAFT_RETURN_IF_ERROR(failure_);
 
     AddToTimeline(result_.total);
@@ -85,10 +91,12 @@ class Run {
     }
   }
 
-  // Paces the run to its target rate. Returns false if the run stops first.
+  // Paces the run to its target rate, or to its script. Returns false if the run stops first.
   bool WaitUntilDue(uint64_t ticket) const {
-    if (workload_.target_per_second == 0) return true;
-    const double due = static_cast<double>(ticket) / workload_.target_per_second;
+    if (workload_.target_per_second == 0 && workload_.speed == 0) return true;
+    const double due = workload_.speed > 0
+                           ? *workload_.script->DueSeconds(ticket) / workload_.speed
+                           : static_cast<double>(ticket) / workload_.target_per_second;
     while (!stopping_) {
       const std::chrono::duration<double> wait(due - scoreboard_.Seconds());
       if (wait.count() <= 0) return true;
@@ -118,6 +126,9 @@ class Run {
   void Watch(size_t clients) {
     while (!WaitForClients(clients)) {
       if (const absl::Status status = CheckInterrupt(); !status.ok()) Fail(status);
+      if (trace_cost_) {
+        if (const absl::Status status = trace_cost_->Update(); !status.ok()) Fail(status);
+      }
       const Tally total = scoreboard_.Total();
       progress_.Update(total);
       if (total.seconds >= static_cast<double>(result_.timeline.size() + 1)) AddToTimeline(total);
@@ -148,6 +159,7 @@ class Run {
   DirectoryMeter meter_;
   ProgressLine progress_;
   Scoreboard scoreboard_;  // Starts the clock, so it comes after all that takes time to set up.
+  std::optional<TraceCostMeter> trace_cost_;
   std::atomic<bool> stopping_ = false;
   RunResult result_;  // Used by the watching thread only.
   std::atomic<uint64_t> next_ticket_ = 0;

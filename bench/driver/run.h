@@ -16,6 +16,7 @@ struct RunPlan {
   std::filesystem::path fast_dir;
   uint64_t earlier_runs = 0;
   std::optional<double> early_stop_seconds;
+  std::filesystem::path passing_trace;  // If set, the cost of tracing there is measured.
 };
 
 // Runs the workload's clients against a loaded engine. The first error or wrong answer ends it.

@@ -2,8 +2,9 @@
 
 #include <fstream>
 
+#include "bench/workload/script.h"
 #include "src/base/status.h"
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -17,7 +18,10 @@ fs::path RootOf(const fs::path& parent, std::string_view engine) {
 }
 
 std::string DescribeKeys(const Workload& workload) {
-  if (workload.trace) return fmt::format("trace keys {:016x}", workload.trace->KeyDigest());
+  if (!workload.is_prepared) return "none of them prepared";
+  if (workload.script)
+    return fmt::format("keys and sizes {:016x}",
+                       SampleLoad(*workload.script, workload.records).digest);
   return fmt::format("{} keys of {}+ digits", workload.hashed_keys ? "hashed" : "ordered",
                      workload.key_digits);
 }

@@ -3,7 +3,7 @@
 #include "bench/engines/rocksdb_engine.h"
 #include "bench/engines/updraft_engine.h"
 #include "src/base/status.h"
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 

@@ -38,7 +38,14 @@ struct EngineSettings {
   uint64_t fast_bytes = uint64_t{200} << 20;
   uint64_t memory_bytes = uint64_t{32} << 20;
   bool direct_io = true;
-  Options::Experiments pathways;  // Updraft only.
+  // Whether the engine needs a merge operator. The newest operand then is the value, so that values
+  // can still be checked.
+  bool merges = false;
+  // Updraft only.
+  Options::Experiments pathways;
+  std::filesystem::path trace_file;  // If set, the run is traced there.
+  uint32_t trace_one_in = 1;
+  bool measures_trace_cost = false;  // Then the trace is not kept.
   RocksDbTuning rocksdb;
 };
 
@@ -74,9 +81,15 @@ class Engine {
   absl::Status GetEach(std::span<Record> records);
   virtual absl::Status Put(std::string_view key, std::string_view value) = 0;
   virtual absl::Status PutBatch(std::span<const Record> records) = 0;
-  // Visits records in key order from `start` on.
-  virtual absl::Status Scan(std::string_view start, const ScanVisitor& visit) = 0;
+  virtual absl::Status Merge(std::string_view key, std::string_view operand) = 0;
+  virtual absl::Status Delete(std::string_view key) = 0;
+  virtual absl::Status DeleteRange(std::string_view begin, std::string_view end) = 0;
+  // Visits records in key order from `start` on, or from `start` back.
+  virtual absl::Status Scan(std::string_view start, bool forward, const ScanVisitor& visit) = 0;
 
+  // They do nothing unless the engine has a `trace_file`.
+  virtual absl::Status StartTrace() { return absl::OkStatus(); }
+  virtual absl::Status StopTrace() { return absl::OkStatus(); }
   // Flushes, and waits until no compaction is running or due.
   virtual absl::Status Settle() = 0;
   virtual EngineReport Report() = 0;

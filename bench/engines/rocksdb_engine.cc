@@ -3,6 +3,7 @@
 #include <rocksdb/cache.h>
 #include <rocksdb/db.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/merge_operator.h>
 #include <rocksdb/table.h>
 #include <rocksdb/write_buffer_manager.h>
 
@@ -12,7 +13,7 @@
 
 #include "bench/engines/rocksdb_file_system.h"
 #include "src/base/status.h"
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -20,6 +21,17 @@ namespace {
 absl::Status Convert(const rocksdb::Status& status) {
   return status.ok() ? absl::OkStatus() : absl::UnknownError(status.ToString());
 }
+
+class NewestRocksDbOperand final : public rocksdb::AssociativeMergeOperator {
+ public:
+  const char* Name() const override { return "newest-operand"; }
+  bool Merge(const rocksdb::Slice& /*key*/, const rocksdb::Slice* /*existing_value*/,
+             const rocksdb::Slice& value, std::string* new_value,
+             rocksdb::Logger* /*logger*/) const override {
+    new_value->assign(value.data(), value.size());
+    return true;
+  }
+};
 
 // Memory is charged to the cache in pieces of 256 KiB, which would overfill small shards.
 std::shared_ptr<rocksdb::Cache> MakeCache(uint64_t bytes) {
@@ -89,6 +101,7 @@ rocksdb::Options MakeOptions(const EngineSettings& settings, size_t block_bytes)
   options.info_log_level = rocksdb::WARN_LEVEL;
   options.max_manifest_file_size = options.target_file_size_base;
   options.stats_dump_period_sec = 0;
+  if (settings.merges) options.merge_operator = std::make_shared<NewestRocksDbOperand>();
   ApplyTuning(settings.rocksdb, options);
   if (settings.in_memory) ConfigureForMemory(options);
   ConfigureMemory(settings, block_bytes, options);
@@ -126,12 +139,20 @@ class RocksDbEngine final : public Engine {
     return Convert(db_->Write({}, &batch));
   }
 
-  absl::Status Scan(std::string_view start, const ScanVisitor& visit) override {
+  absl::Status Merge(std::string_view key, std::string_view operand) override {
+    return Convert(db_->Merge({}, key, operand));
+  }
+  absl::Status Delete(std::string_view key) override { return Convert(db_->Delete({}, key)); }
+  absl::Status DeleteRange(std::string_view begin, std::string_view end) override {
+    return Convert(db_->DeleteRange({}, db_->DefaultColumnFamily(), begin, end));
+  }
+
+  absl::Status Scan(std::string_view start, bool forward, const ScanVisitor& visit) override {
     const std::unique_ptr<rocksdb::Iterator> iterator(db_->NewIterator(read_options_));
-    iterator->Seek(start);
+    forward ? iterator->Seek(start) : iterator->SeekForPrev(start);
     while (iterator->Valid() &&
            visit(iterator->key().ToStringView(), iterator->value().ToStringView())) {
-      iterator->Next();
+      forward ? iterator->Next() : iterator->Prev();
     }
     return Convert(iterator->status());
   }

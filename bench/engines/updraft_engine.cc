@@ -21,9 +21,24 @@ void AddPathway(const std::string& name, const PathwayStats& pathway, EngineRepo
   report.counters.emplace_back(name + "/bytes", pathway.bytes);
 }
 
+class NewestOperand final : public MergeOperator {
+ public:
+  std::string Name() const override { return "newest-operand"; }
+  absl::StatusOr<std::string> Apply(std::string_view /*key*/,
+                                    std::optional<std::string_view> /*value*/,
+                                    std::span<const std::string_view> operands) const override {
+    return std::string(operands.back());
+  }
+  std::optional<std::string> Combine(std::string_view /*key*/,
+                                     std::span<const std::string_view> operands) const override {
+    return std::string(operands.back());
+  }
+};
+
 class UpdraftEngine final : public Engine {
  public:
-  explicit UpdraftEngine(std::unique_ptr<DB> db) : db_(std::move(db)) {}
+  UpdraftEngine(std::unique_ptr<DB> db, EngineSettings settings)
+      : db_(std::move(db)), settings_(std::move(settings)) {}
 
   absl::StatusOr<bool> Get(std::string_view key, std::string& value) override {
     return db_->GetInto(key, value);
@@ -54,13 +69,32 @@ class UpdraftEngine final : public Engine {
     return db_->Write(batch);
   }
 
-  absl::Status Scan(std::string_view start, const ScanVisitor& visit) override {
+  absl::Status Merge(std::string_view key, std::string_view operand) override {
+    return db_->Merge(key, operand);
+  }
+  absl::Status Delete(std::string_view key) override { return db_->Delete(key); }
+  absl::Status DeleteRange(std::string_view begin, std::string_view end) override {
+    return db_->DeleteRange(begin, end);
+  }
+
+  absl::Status Scan(std::string_view start, bool forward, const ScanVisitor& visit) override {
     Iterator iterator = db_->NewIterator();
-    iterator.Seek(start);
+    forward ? iterator.Seek(start) : iterator.SeekForPrev(start);
     while (iterator.Valid() && visit(iterator.key(), iterator.value())) {
-      iterator.Next();
+      forward ? iterator.Next() : iterator.Prev();
     }
     return iterator.status();
+  }
+
+  absl::Status StartTrace() override {
+    if (settings_.trace_file.empty()) return absl::OkStatus();
+    return db_->StartTrace(settings_.trace_file, {.one_in = settings_.trace_one_in});
+  }
+
+  absl::Status StopTrace() override {
+    if (settings_.trace_file.empty()) return absl::OkStatus();
+    UPDRAFT_ASSIGN_OR_RETURN(traced_, db_->StopTrace());
+    return absl::OkStatus();
   }
 
   absl::Status Settle() override {
@@ -99,6 +133,11 @@ class UpdraftEngine final : public Engine {
     AddPathway("retained", stats.retained, report);
     AddPathway("promoted_by_compaction", stats.promoted_by_compaction, report);
     AddPathway("promoted_by_flush", stats.promoted_by_flush, report);
+    if (traced_) {
+      report.counters.emplace_back("trace/queries", traced_->queries);
+      report.counters.emplace_back("trace/dropped_queries", traced_->dropped_queries);
+      report.counters.emplace_back("trace/file_bytes", traced_->file_bytes);
+    }
     return report;
   }
 
@@ -106,6 +145,8 @@ class UpdraftEngine final : public Engine {
 
  private:
   const std::unique_ptr<DB> db_;
+  const EngineSettings settings_;
+  std::optional<TraceSummary> traced_;
 };
 
 }  // namespace
@@ -118,9 +159,10 @@ OpenedEngine OpenUpdraft(const EngineSettings& settings, const EngineSite& site)
   options.memory_bytes = settings.memory_bytes;
   options.direct_io = settings.direct_io;
   options.experiments = settings.pathways;
+  if (settings.merges) options.merge_operator = std::make_shared<NewestOperand>();
   options.slow_file_system = MakeModelledFileSystem(DefaultFileSystem(), *site.slow_device);
   UPDRAFT_ASSIGN_OR_RETURN(std::unique_ptr<DB> db, DB::Open(options));
-  return std::make_unique<UpdraftEngine>(std::move(db));
+  return std::make_unique<UpdraftEngine>(std::move(db), settings);
 }
 
 }  // namespace updraft::bench

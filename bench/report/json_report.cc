@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -72,8 +72,10 @@ Json ToJson(const Workload& workload) {
                {"target_per_second", workload.target_per_second},
                {"threads", workload.threads},
                {"scored_share", workload.scored_share}};
-  if (workload.trace) {
-    json["trace_digest"] = fmt::format("{:016x}", workload.trace->KeyDigest());
+  if (workload.script) {
+    json["seed"] = workload.seed;
+    json["speed"] = workload.speed;
+    json["prepared"] = workload.is_prepared;
   } else {
     AddGeneratedRequests(workload, json);
   }
@@ -183,6 +185,9 @@ Json ToJson(const RunResult& run, std::optional<double> ratio) {
                {"slow_writes", ToJson(run.slow_writes)},
                {"stats", ToJson(run.engine)},
                {"timeline", Timeline(run)}};
+  if (const std::optional<TraceCost>& cost = run.trace_cost) {
+    json["trace_cost"] = {{"share", cost->share}, {"standard_error", cost->standard_error}};
+  }
   json["scored"]["ratio"] = OrNull(ratio);
   json["scored"]["get_latency_micros"] = ToJson(run.scored.get_latency);
   for (size_t kind = 0; kind < kOperationKinds; ++kind) {

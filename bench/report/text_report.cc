@@ -3,18 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tools/text/text.h"
+#include "src/text/text.h"
+#include "tools/report/document.h"
 
 namespace updraft::bench {
 namespace {
 
-using Row = std::vector<std::string>;
+using report::Row;
 
 constexpr const char* kAbsent = "-";
 
-std::string Percent(std::optional<double> share) {
-  return share ? fmt::format("{:.1f}%", *share * 100) : kAbsent;
-}
+std::string Percent(std::optional<double> share) { return share ? FormatPercent(*share) : kAbsent; }
 
 std::string BudgetShare(uint64_t bytes, const Setup& setup) {
   if (setup.settings.in_memory) return kAbsent;
@@ -26,33 +25,7 @@ std::string Rate(const Tally& tally) {
   return FormatCount(std::llround(tally.OperationsPerSecond()));
 }
 
-std::string Latency(const Histogram& latency, double percent) {
-  if (latency.count() == 0) return kAbsent;
-  const double micros = static_cast<double>(latency.Percentile(percent)) / 1000;
-  if (micros >= 1000) return fmt::format("{:.1f} ms", micros / 1000);
-  return fmt::format("{:.{}f} us", micros, micros < 10 ? 1 : 0);
-}
-
-// The first column is aligned left, and the others right.
-std::string Align(const std::vector<Row>& rows) {
-  std::vector<size_t> widths(rows.front().size());
-  for (const Row& row : rows) {
-    for (size_t column = 0; column < row.size(); ++column) {
-      widths[column] = std::max(widths[column], row[column].size());
-    }
-  }
-  std::string text;
-  for (const Row& row : rows) {
-    text += fmt::format("{:<{}}", row[0], widths[0]);
-    for (size_t column = 1; column < row.size(); ++column) {
-      text += fmt::format("  {:>{}}", row[column], widths[column]);
-    }
-    text += '\n';
-  }
-  return text;
-}
-
-std::string LoadTable(const Setup& setup, const std::vector<EngineResult>& results) {
+report::Table LoadTable(const Setup& setup, const std::vector<EngineResult>& results) {
   std::vector<Row> rows = {{"engine", "records/s", "seconds", "load peak"}};
   for (const EngineResult& result : results) {
     const LoadResult& load = *result.load;
@@ -60,10 +33,10 @@ std::string LoadTable(const Setup& setup, const std::vector<EngineResult>& resul
                     fmt::format("{:.1f}", load.total.seconds),
                     BudgetShare(load.peak_fast_bytes, setup)});
   }
-  return Align(rows);
+  return {rows};
 }
 
-std::string RunTable(const Setup& setup, const std::vector<EngineResult>& results) {
+report::Table RunTable(const Setup& setup, const std::vector<EngineResult>& results) {
   std::vector<Row> rows = {{"engine", "ops/s", "ratio", "hit rate", "Get p50", "Get p99",
                             "fast peak", "load peak", "promoted"}};
   for (const EngineResult& result : results) {
@@ -74,14 +47,14 @@ std::string RunTable(const Setup& setup, const std::vector<EngineResult>& result
         Rate(run.scored.tally),
         ratio ? fmt::format("{:.2f}x", *ratio) : kAbsent,
         Percent(run.scored.tally.HitRate()),
-        Latency(run.scored.get_latency, 50),
-        Latency(run.scored.get_latency, 99),
+        FormatLatency(run.scored.get_latency, 50),
+        FormatLatency(run.scored.get_latency, 99),
         BudgetShare(run.peak_fast_bytes, setup),
         result.load ? BudgetShare(result.load->peak_fast_bytes, setup) : kAbsent,
         Percent(run.PromotedShare()),
     });
   }
-  return Align(rows);
+  return {rows};
 }
 
 // Over the whole of each run.
@@ -96,7 +69,9 @@ std::string BatchTable(const std::vector<EngineResult>& results) {
                     fmt::format("{:.2f} ms", together.Mean() / 1e6),
                     fmt::format("{:.2f}x", apart.Mean() / together.Mean())});
   }
-  return rows.size() == 1 ? "" : fmt::format("Mean time to read a batch:\n{}\n", Align(rows));
+  return rows.size() == 1
+             ? ""
+             : fmt::format("Mean time to read a batch:\n{}\n", AsText(report::Table{rows}));
 }
 
 // The hit rate in ten equal stretches of each run's time. Empty if no run is long enough.
@@ -116,7 +91,8 @@ std::string HitRateTable(const std::vector<EngineResult>& results) {
     }
   }
   if (rows.empty()) return "";
-  return fmt::format("Hit rate from the start of each run to its end:\n{}\n", Align(rows));
+  return fmt::format("Hit rate from the start of each run to its end:\n{}\n",
+                     AsText(report::Table{rows}));
 }
 
 std::string Caveats(const EngineResult& result) {
@@ -126,6 +102,11 @@ std::string Caveats(const EngineResult& result) {
     text += fmt::format("* {} stopped early, after {:.0f} s and {} operations: {}.\n", result.name,
                         run.total.seconds, FormatCount(run.total.operations),
                         run.ending == Ending::kTimeLimit ? "time limit" : "no longer improving");
+  }
+  if (const std::optional<TraceCost>& cost = run.trace_cost) {
+    text += fmt::format(
+        "Tracing took {} of the throughput, with a standard error of {}, in {} turns.\n",
+        FormatPercent(cost->share), FormatPercent(cost->standard_error), cost->pairs);
   }
   if (run.earlier_runs > 0) {
     text += fmt::format("{} did not start from a fresh load: this was run {} on its data.\n",
@@ -169,36 +150,56 @@ std::string YcsbSection(Operation operation, const Histogram& latency,
 
 }  // namespace
 
+std::string FormatLatency(const Histogram& latency, double percent) {
+  if (latency.count() == 0) return kAbsent;
+  const double micros = static_cast<double>(latency.Percentile(percent)) / 1000;
+  if (micros >= 1000) return fmt::format("{:.1f} ms", micros / 1000);
+  return fmt::format("{:.{}f} us", micros, micros < 10 ? 1 : 0);
+}
+
 std::string DescribeSetup(const Setup& setup) {
   const Workload& workload = setup.workload;
   const bool fixed_size = workload.value.least_bytes() == workload.value.most_bytes();
+  const std::string_view size_kind = workload.value.is_chosen_by_writer ? "on average " : "";
   const std::string tiers =
       setup.settings.in_memory
           ? "one tier"
           : fmt::format("{} fast tier, slow device {}", FormatBytes(setup.settings.fast_bytes),
                         setup.device.name);
   return fmt::format(
-      "{}: {} records of {}{} bytes, {} operations, {} thread{}\n"
+      "{}: {} records of {}{} bytes{}, {} operations, {} thread{}\n"
       "{}, {} memory, {} I/O\n",
-      Escape(workload.name), FormatCount(workload.records), fixed_size ? "" : "up to ",
-      FormatCount(workload.value.most_bytes()),
+      Escape(workload.name), FormatCount(workload.records), fixed_size ? size_kind : "up to ",
+      FormatCount(workload.value.most_bytes()), workload.is_prepared ? "" : ", none loaded",
       workload.operations == 0 ? "unlimited" : FormatCount(workload.operations), workload.threads,
       workload.threads == 1 ? "" : "s", tiers, FormatBytes(setup.settings.memory_bytes),
       setup.settings.direct_io ? "direct" : "buffered");
 }
 
-std::string FormatComparison(const Setup& setup, const std::vector<EngineResult>& results) {
-  if (setup.phases == Phases::kLoad) return LoadTable(setup, results);
-  std::string text = HitRateTable(results) + BatchTable(results);
-  text += fmt::format(
+report::Table ComparisonTable(const Setup& setup, const std::vector<EngineResult>& results) {
+  return setup.phases == Phases::kLoad ? LoadTable(setup, results) : RunTable(setup, results);
+}
+
+std::string DescribeScoring(const Setup& setup) {
+  return fmt::format(
       "Scored on the last {:.0f}% of the operations done. The ratio is to {};\n"
       "peaks are the fast directory's size as a share of its budget.\n",
       setup.workload.scored_share * 100, BaselineOf(setup.settings));
-  text += RunTable(setup, results);
+}
+
+std::string DescribeCaveats(const std::vector<EngineResult>& results) {
+  std::string text;
   for (const EngineResult& result : results) {
     text += Caveats(result);
   }
   return text;
+}
+
+std::string FormatComparison(const Setup& setup, const std::vector<EngineResult>& results) {
+  std::string table = AsText(ComparisonTable(setup, results));
+  if (setup.phases == Phases::kLoad) return table;
+  return HitRateTable(results) + BatchTable(results) + DescribeScoring(setup) + table +
+         DescribeCaveats(results);
 }
 
 std::string FormatAsYcsb(const EngineResult& result, const std::vector<double>& percentiles) {

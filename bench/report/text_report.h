@@ -8,10 +8,17 @@
 
 #include "bench/driver/results.h"
 #include "bench/driver/setup.h"
+#include "tools/report/document.h"
 
 namespace updraft::bench {
 
 std::string DescribeSetup(const Setup& setup);
+
+// The parts of a comparison, which the page has too.
+report::Table ComparisonTable(const Setup& setup, const std::vector<EngineResult>& results);
+std::string DescribeScoring(const Setup& setup);
+std::string DescribeCaveats(const std::vector<EngineResult>& results);
+std::string FormatLatency(const Histogram& latency, double percent);
 
 // One row for each engine, and notes on anything that qualifies a row.
 std::string FormatComparison(const Setup& setup, const std::vector<EngineResult>& results);

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "bench/ring/trial.h"
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {

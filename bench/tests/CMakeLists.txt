@@ -1,6 +1,7 @@
 find_package(LibLZMA REQUIRED)
 
-add_executable(updraft-bench-test cli_test.cc driver_test.cc input_test.cc workload_test.cc)
+add_executable(updraft-bench-test
+  cli_test.cc driver_test.cc input_test.cc script_test.cc workload_test.cc)
 target_link_libraries(updraft-bench-test
   PRIVATE updraft_bench updraft_test_main updraft_test_support nlohmann_json::nlohmann_json
           LibLZMA::LibLZMA)
@@ -14,4 +15,5 @@ add_test(NAME bench.units COMMAND updraft-bench-test "~[cli]~[data]")
 add_test(NAME bench.cli COMMAND updraft-bench-test "[cli]")
 add_test(NAME bench.data COMMAND updraft-bench-test "[data]")
 set_tests_properties(bench.data PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
+add_test(NAME bench.classify COMMAND updraft-classify-bench 200k 2000)
 add_test(NAME bench.ring COMMAND updraft-ring-bench 4096 0.005)

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/tests/support.h"
+#include "tests/support/rocksdb_trace.h"
 
 namespace updraft::bench {
 namespace {
@@ -143,6 +144,58 @@ TEST_CASE_METHOD(Terminal, "a trace is replayed and scored on its second half", 
   CHECK(report["results"][0]["run"]["scored"]["gets"] == 300);
 }
 
+TEST_CASE_METHOD(Terminal, "every kind of query is replayed on every engine", "[cli]") {
+  scratch.Write("<i>",
+                test::SampleRocksDbTrace("0.2").Read(4, 0xc, 2, "e").Read(4, 0xc, 0, "h").End());
+  const std::string prepare = GENERATE("keys", "none");
+  REQUIRE(Bench(fmt::format(
+              "--trace '<i>' --prepare {} --threads 1 --engines {} --json r.json --html r.html",
+              prepare, kEngines)) == 0);
+  const nlohmann::json report = Json("r.json");
+  for (const nlohmann::json& result : report["results"]) {
+    CHECK(result["load"]["total"]["operations"] == (prepare == "keys" ? 8 : 0));
+    CHECK(result["run"]["total"]["latency_micros"].size() == 7);
+    CHECK_THAT(scratch.Read("r.html"),
+               Contains(fmt::format(">{}</text>", result["engine"].get<std::string>())));
+  }
+  CHECK_THAT(scratch.Read("r.html"),
+             Contains("Latency of merge") && Contains("Hit rate") && !Contains("<i>"));
+}
+
+TEST_CASE_METHOD(Terminal, "a replay is no faster than its speed", "[cli]") {
+  scratch.Write("timed", "time,key\n0,a\n40,b\n");
+  REQUIRE(Bench("--trace timed --speed 100x --json r.json") == 0);
+  CHECK(Json("r.json")["results"][0]["run"]["total"]["seconds"] >= 0.4);
+  REQUIRE(Bench("--trace timed --speed recorded --max-seconds 0.2 --json r.json") == 0);
+  CHECK(Json("r.json")["results"][0]["run"]["total"]["operations"] < 2);
+}
+
+TEST_CASE_METHOD(Terminal, "generated workloads run, and their traces replay", "[cli]") {
+  scratch.Write(
+      "model",
+      "updraft_model=1\nrecords=300\noperations=500\nget_share=1\nvalue_sigma=30\nvalue_max=99\n");
+  const auto [flags, name] = GENERATE(table<std::string, std::string>({
+      {"--model model", "model model (synthetic)"},
+      {"--preset zippydb --records 300 --operations 500", "zippydb (synthetic"},
+      {"--preset up2x --records 300 --operations 500", "up2x (synthetic"},
+      {"--mixgraph -num=300 --reads 250 -threads=2 -mix_put_ratio=0.2 -key_dist_a=0.002 "
+       "-key_dist_b=0.3 -cache_size=1",
+       "mixgraph: 300 records"},
+  }));
+  REQUIRE(Bench(fmt::format("--engines {} --record-trace recorded {}", kInMemoryEngines, flags)) ==
+          0);
+  CHECK_THAT(out, Contains(name));
+  REQUIRE(Bench("--trace recorded --json r.json") == 0);
+  CHECK(Json("r.json")["results"][0]["run"]["total"]["operations"] == 500);
+}
+
+TEST_CASE_METHOD(Terminal, "the cost of tracing is measured by turns", "[cli]") {
+  REQUIRE(Bench("--records 100 --threads 1 --operations 0 --max-seconds 3 --record-trace turns "
+                "--record-cost") == 0);
+  CHECK_THAT(out, Contains("Tracing took "));
+  CHECK_FALSE(Exists("turns"));
+}
+
 TEST_CASE_METHOD(Terminal, "a YCSB workload prints YCSB's lines", "[cli]") {
   scratch.Write("scans",
                 "recordcount=200\noperationcount=9\nreadproportion=0\nupdateproportion=0\n");
@@ -165,6 +218,11 @@ TEST_CASE_METHOD(Terminal, "bad flags get a message that names the cause", "[cli
       {"--slow-dir disk", "go together"},
       {"--mix ro -p recordcount=1", "--mix cannot be used"},
       {"--trace absent", "absent: cannot open it"},
+      {"--speed 2", "--speed cannot be used"},
+      {"--preset udb --model m", "--preset cannot be used with --model"},
+      {"--preset facebook", "is not one of: udb"},
+      {"--mixgraph -num=5 --fast-bytes 1M", "must come before --mixgraph"},
+      {"--record-trace out", "already exists"},
       {"-P .", "Is a directory"},
       {"--json absent/r.json", "cannot write absent/r.json"},
       {"--dir out/below", "cannot create out/below"},

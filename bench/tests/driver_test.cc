@@ -6,6 +6,7 @@
 #include "bench/driver/client.h"
 #include "bench/engines/updraft_file_system.h"
 #include "bench/tests/support.h"
+#include "bench/workload/trace.h"
 
 namespace updraft::bench {
 namespace {
@@ -173,12 +174,22 @@ struct FaultyEngine final : Engine {
     if (!drops_writes) records[std::string(key)] = value;
     return absl::OkStatus();
   }
-  absl::Status Scan(std::string_view start, const ScanVisitor& visit) override {
+  absl::Status Scan(std::string_view start, bool /*forward*/, const ScanVisitor& visit) override {
     auto record = records.lower_bound(start);
     while (record != records.end() && visit(record->first, record->second)) {
       if (!repeats_in_scans) ++record;
     }
     return absl::OkStatus();
+  }
+  absl::Status Delete(std::string_view key) override {
+    if (!drops_writes) records.erase(std::string(key));
+    return absl::OkStatus();
+  }
+  absl::Status Merge(std::string_view key, std::string_view value) override {
+    return Put(key, value);
+  }
+  absl::Status DeleteRange(std::string_view, std::string_view) override {
+    return absl::UnimplementedError("");
   }
   absl::Status PutBatch(std::span<const Record>) override { return absl::UnimplementedError(""); }
   absl::Status Settle() override { return absl::OkStatus(); }
@@ -226,6 +237,37 @@ TEST_CASE("the client catches each kind of wrong answer") {
     engine.repeats_in_scans = true;
     CHECK_THAT(error_of(Operation::kScan, 0), Catch::Contains("out of order"));
   }
+}
+
+TEST_CASE("in a replay, only what may be missing may be, and any length is checked") {
+  const ScratchDirectory scratch;
+  std::vector<std::string> notes;
+  const Workload workload = ValueOf(ReadTraceWorkload(
+      scratch.Write("trace",
+                    "op,key,size\nput,a,40\nget,a,40\ndelete,a,\nput,b,5\nget,b,5\nget,c,0\n"),
+      {}, notes));
+  FaultyEngine engine;
+  VersionLedger ledger(workload.records, 0);
+  ClientScore score;
+  Client client(workload, engine, ledger, score);
+  const auto requests = MakeRequestSource(workload);
+  const auto error_of = [&](uint64_t ticket) {
+    return std::string(client.Perform(requests->Next(ticket)).message());
+  };
+  CHECK_THAT(error_of(4), Catch::Contains("missing"));
+  for (const uint64_t ticket : {0, 1, 2, 1, 3, 4, 5, 0}) {
+    REQUIRE(error_of(ticket).empty());
+  }
+  CHECK(engine.records["a"].size() == 40);
+  CHECK(engine.records["b"].size() == 5);
+
+  engine.drops_writes = true;
+  CHECK(error_of(2).empty());
+  CHECK_THAT(error_of(1), Catch::Contains("stale"));
+  engine.records["a"].pop_back();
+  CHECK_THAT(error_of(1), Catch::Contains("never written"));
+  engine.records["b"][0] ^= 1;
+  CHECK_THAT(error_of(4), Catch::Contains("never written"));
 }
 
 }  // namespace

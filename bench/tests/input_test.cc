@@ -1,12 +1,12 @@
-// Sizes, text decoding, YCSB properties and traces.
+// Sizes, text decoding and YCSB properties.
 
 #include <lzma.h>
 
 #include "bench/tests/support.h"
-#include "bench/workload/trace.h"
 #include "bench/workload/ycsb.h"
-#include "tools/text/lines.h"
-#include "tools/text/text.h"
+#include "src/base/status.h"
+#include "src/text/lines.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -32,16 +32,15 @@ std::string Xz(std::string_view text) {
   return {reinterpret_cast<const char*>(packed.data()), size};
 }
 
-// The keys of a trace file in the order in which they are read.
-absl::StatusOr<Strings> Replay(std::string_view bytes) {
+absl::StatusOr<Strings> LinesOf(std::string_view bytes) {
   const ScratchDirectory scratch;
-  const absl::StatusOr<Trace> trace = ReadKeyTrace(scratch.Write("trace", bytes));
-  if (!trace.ok()) return trace.status();
-  Strings keys;
-  for (const uint32_t read : trace->reads) {
-    keys.push_back(trace->keys[read]);
-  }
-  return keys;
+  Strings lines;
+  UPDRAFT_RETURN_IF_ERROR(
+      ForEachLine(scratch.Write("text", bytes), [&](uint64_t, std::string_view line) {
+        lines.emplace_back(line);
+        return absl::OkStatus();
+      }));
+  return lines;
 }
 
 absl::StatusOr<Workload> Ycsb(std::string_view text, Strings& notes) {
@@ -70,7 +69,7 @@ TEST_CASE("sizes and counts are read as people type them") {
   CHECK(Quote("a\x1b[2J\x9b") == "\"a\\x1b[2J\\x9b\"");
 }
 
-TEST_CASE("a trace reads the same however it was saved") {
+TEST_CASE("text reads the same however it was saved") {
   const std::string plain = "a\né\na\n\U0001f511\n";
   const std::u16string wide = u"\ufeffa\r\né\r\na\r\n\U0001f511\r\n";
   const Strings forms = {plain,
@@ -78,7 +77,6 @@ TEST_CASE("a trace reads the same however it was saved") {
                          "a\r\né\r\na\r\n\U0001f511",
                          "a\ré\ra\r\U0001f511\r",
                          "\n  a\t\n\né\u00a0\n a \n\U0001f511\n\n",
-                         "a,\né;;\n,,\na , \n\U0001f511,\n",
                          Utf16(wide, false),
                          Utf16(wide, true),
                          Xz(plain),
@@ -86,7 +84,7 @@ TEST_CASE("a trace reads the same however it was saved") {
                          Xz(Utf16(wide, false))};
   for (const std::string& form : forms) {
     CAPTURE(Escape(form));
-    CHECK(ValueOf(Replay(form)) == Strings{"a", "é", "a", "\U0001f511"});
+    CHECK(ValueOf(LinesOf(form)) == Strings{"a", "é", "a", "\U0001f511"});
   }
 }
 
@@ -96,25 +94,18 @@ TEST_CASE("lines and characters may straddle the reader's buffers") {
   for (size_t line = 0; line < expected.size(); ++line) {
     wide += u"\U0001f511x\r\n";
   }
-  CHECK((ValueOf(Replay(Xz(Utf16(wide, true)))) == expected));
+  CHECK((ValueOf(LinesOf(Xz(Utf16(wide, true)))) == expected));
 }
 
-TEST_CASE("a malformed trace is refused with the cause and the line") {
-  CHECK_THAT(ErrorOf(Replay("a\r\n\r\nb,c\r\n")), Contains("line 3") && Contains("one key a line"));
-  CHECK_THAT(ErrorOf(Replay(Utf16(u"a\n", false))), Contains("byte-order mark"));
-  CHECK_THAT(ErrorOf(Replay(Utf16(u"\ufeffa\nb", false) + "c")),
+TEST_CASE("malformed text is refused with the cause and the line") {
+  CHECK_THAT(ErrorOf(LinesOf(Utf16(u"a\n", false))), Contains("byte-order mark"));
+  CHECK_THAT(ErrorOf(LinesOf(Utf16(u"\ufeffa\nb", false) + "c")),
              Contains("line 2") && Contains("cut short"));
-  CHECK_THAT(ErrorOf(Replay(std::string(kLineBytesMax + 1, 'k'))), Contains("longer than"));
-  CHECK_THAT(ErrorOf(Replay("sep=;\na;\n")), Contains("line 1") && Contains("Excel"));
-  CHECK_THAT(ErrorOf(Replay(",b\n")), Contains("one key a line"));
-  CHECK_THAT(ErrorOf(Replay("```csv\na\n```\n")), Contains("line 1") && Contains("Markdown"));
-  CHECK_THAT(ErrorOf(Replay("a\n\x1b[1mb\n")), Contains("line 2") && Contains("escape code"));
-  CHECK_THAT(ErrorOf(Replay(" \n")), Contains("no keys"));
-  CHECK_THAT(ErrorOf(Replay("\x1f\x8b\x08")), Contains("compressed"));
+  CHECK_THAT(ErrorOf(LinesOf(std::string(kLineBytesMax + 1, 'k'))), Contains("longer than"));
   std::string packed = Xz("a\nb\nc\n");
-  CHECK_THAT(ErrorOf(Replay(packed.substr(0, packed.size() - 8))), Contains("cut short"));
+  CHECK_THAT(ErrorOf(LinesOf(packed.substr(0, packed.size() - 8))), Contains("cut short"));
   packed[packed.size() / 2] ^= 1;
-  CHECK_THAT(ErrorOf(Replay(packed)), Contains("damaged"));
+  CHECK_THAT(ErrorOf(LinesOf(packed)), Contains("damaged"));
 }
 
 TEST_CASE("YCSB properties have YCSB's syntax and defaults") {
@@ -150,14 +141,6 @@ TEST_CASE("a YCSB property that cannot be honoured is refused by name") {
   }));
   Strings notes;
   CHECK_THAT(ErrorOf(Ycsb("recordcount=10\n" + line, notes)), Contains(message));
-}
-
-TEST_CASE("a real trace has the counts that sort and wc give", "[data]") {
-  const auto path = TestData("traces/cache2k-web12.keys.xz");
-  if (!path) return;
-  const Trace trace = ValueOf(ReadKeyTrace(*path));
-  CHECK(trace.reads.size() == 95'607);
-  CHECK(trace.keys.size() == 13'756);
 }
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include "bench/workload/properties.h"
 
 #include "src/base/status.h"
-#include "tools/text/lines.h"
-#include "tools/text/text.h"
+#include "src/text/lines.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 

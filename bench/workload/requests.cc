@@ -7,17 +7,22 @@
 #include <numeric>
 #include <thread>
 
+#include "bench/workload/script.h"
+
 namespace updraft::bench {
 namespace {
 
-class TraceRequests final : public RequestSource {
+class ScriptedRequests final : public RequestSource {
  public:
-  explicit TraceRequests(const Trace& trace) : trace_(trace) {}
+  explicit ScriptedRequests(const Workload& workload) : workload_(workload) {}
 
-  Request Next(uint64_t ticket) override { return {Operation::kRead, trace_.reads[ticket]}; }
+  Request Next(uint64_t ticket) override {
+    Random random(workload_.seed, ticket);
+    return workload_.script->Next(ticket, random);
+  }
 
  private:
-  const Trace& trace_;
+  const Workload& workload_;
 };
 
 class GeneratedRequests final : public RequestSource {
@@ -163,10 +168,7 @@ class DrawnRequests final : public RequestSource {
 }  // namespace
 
 void WriteKey(const Workload& workload, uint64_t record, std::string& key) {
-  if (workload.trace) {
-    key = workload.trace->keys[record];
-    return;
-  }
+  if (workload.script) return workload.script->WriteKey(record, key);
   std::array<char, 20> digits{};
   const uint64_t number = workload.hashed_keys ? YcsbHash(record) : record;
   const char* const end = std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr;
@@ -177,7 +179,7 @@ void WriteKey(const Workload& workload, uint64_t record, std::string& key) {
 }
 
 std::unique_ptr<RequestSource> MakeRequestSource(const Workload& workload) {
-  if (workload.trace) return std::make_unique<TraceRequests>(*workload.trace);
+  if (workload.script) return std::make_unique<ScriptedRequests>(workload);
   if (workload.draws_ahead && DrawnRequests::CanServe(workload)) {
     return std::make_unique<DrawnRequests>(workload);
   }

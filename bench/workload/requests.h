@@ -15,14 +15,16 @@ struct Request {
   Operation operation = Operation::kRead;
   uint64_t record = 0;
   uint64_t scan_records = 0;
-  std::vector<uint64_t> batch;  // The records of an operation that reads several.
+  // The records of an operation that reads several, or the end of a range.
+  std::vector<uint64_t> batch;
+  uint64_t value_bytes = 0;  // Only from a script.
 };
 
 // Overwrites `key` with the record's key, reusing its memory.
 void WriteKey(const Workload& workload, uint64_t record, std::string& key);
 
 // Turns tickets, which count a run's operations from zero, into requests. Thread-safe.
-// Every request but an insert names a record that exists.
+// Without a script, every request but an insert names a record that exists.
 class RequestSource {
  public:
   virtual ~RequestSource() = default;

@@ -3,18 +3,30 @@
 
 #include <absl/status/statusor.h>
 
+#include <cstdint>
 #include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "bench/workload/workload.h"
+#include "src/trace/formats/trace_reader.h"
 
 namespace updraft::bench {
 
-// Reads a trace of one key a line. Its keys are put in the order of their hashes, so that a
-// record's age says nothing about when or how often it is read.
-absl::StatusOr<Trace> ReadKeyTrace(const std::filesystem::path& path);
+inline constexpr uint64_t kReplayedQueriesMax = uint64_t{1} << 30;
 
-// Loads each key of the trace with 8,000 bytes, replays it, and scores the second half.
-Workload MakeTraceWorkload(Trace trace, std::string name);
+struct ReplayOptions {
+  trace::ReadingOptions reading;
+  std::optional<uint64_t> value_bytes;  // Stands in for all sizes of the trace.
+};
+
+// Replays a trace, which it holds in memory. Every key is loaded, unless its first query is a read
+// that missed. They go in the order of their hashes, so that a record's age says nothing about when
+// or how often it is read. What was odd about the trace is added to `notes`.
+absl::StatusOr<Workload> ReadTraceWorkload(const std::filesystem::path& path,
+                                           const ReplayOptions& options,
+                                           std::vector<std::string>& notes);
 
 }  // namespace updraft::bench
 

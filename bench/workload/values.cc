@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {
@@ -22,7 +22,11 @@ absl::Status WrongValue(std::string_view key, std::string_view fault) {
 
 }  // namespace
 
-size_t ValueCodec::DrawLength(Random& random) const {
+size_t ValueCodec::DrawLength(Random& random, size_t chosen_bytes) const {
+  if (shape_.is_chosen_by_writer) {
+    random = Random(random.Next(), chosen_bytes);
+    return chosen_bytes;
+  }
   if (shape_.least_bytes() == shape_.most_bytes()) return shape_.most_bytes();
   uint64_t bytes = 0;
   for (uint64_t field = 0; field < shape_.fields; ++field) {
@@ -31,10 +35,12 @@ size_t ValueCodec::DrawLength(Random& random) const {
   return std::max(bytes, kValueBytesMin);
 }
 
-void ValueCodec::Write(std::string_view key, uint64_t version, std::string& value) const {
+void ValueCodec::Write(std::string_view key, uint64_t version, std::string& value,
+                       size_t chosen_bytes) const {
+  if (shape_.is_chosen_by_writer && chosen_bytes < kValueBytesMin) version = 0;
   const uint64_t key_hash = Fnv1a(key);
   Random random(key_hash, version);
-  const size_t length = DrawLength(random);
+  const size_t length = DrawLength(random, chosen_bytes);
   value.resize(length);
   char* const bytes = value.data();
 
@@ -50,12 +56,15 @@ void ValueCodec::Write(std::string_view key, uint64_t version, std::string& valu
 absl::Status ValueCodec::Check(std::string_view key, std::string_view value,
                                uint64_t oldest_version) const {
   if (value.size() < kValueBytesMin) {
-    return WrongValue(key, fmt::format("it has only {} bytes", value.size()));
+    std::string expected;
+    Write(key, 0, expected, value.size());
+    if (value == expected) return absl::OkStatus();
+    return WrongValue(key, fmt::format("these {} bytes were never written for it", value.size()));
   }
   const uint64_t key_hash = Fnv1a(key);
   const uint64_t version = LoadWord(value, 0) ^ key_hash;
   Random random(key_hash, version);
-  if (const size_t length = DrawLength(random); value.size() != length) {
+  if (const size_t length = DrawLength(random, value.size()); value.size() != length) {
     return WrongValue(key, fmt::format("it has {} bytes, not {}", value.size(), length));
   }
 

@@ -17,17 +17,20 @@ namespace updraft::bench {
 
 // Every byte of a value, and its length, follow from the key and a version. Thread-safe.
 //   | version xor a hash of the key:8 | noise seeded by both... |
+// Where the writer chooses the length, that seeds the noise too, and a value below kValueBytesMin
+// always has version 0.
 class ValueCodec {
  public:
   explicit ValueCodec(const ValueShape& shape) : shape_(shape), field_bytes_(shape.field_bytes) {}
 
-  // Overwrites `value`, reusing its memory.
-  void Write(std::string_view key, uint64_t version, std::string& value) const;
+  // Overwrites `value`, reusing its memory. `chosen_bytes` count only if the writer chooses.
+  void Write(std::string_view key, uint64_t version, std::string& value,
+             size_t chosen_bytes = 0) const;
   // DataLoss unless `value` is what Write gives for this key and `oldest_version` or a later one.
   absl::Status Check(std::string_view key, std::string_view value, uint64_t oldest_version) const;
 
  private:
-  size_t DrawLength(Random& random) const;
+  size_t DrawLength(Random& random, size_t chosen_bytes) const;
 
   ValueShape shape_;
   LengthChooser field_bytes_;

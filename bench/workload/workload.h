@@ -15,11 +15,25 @@
 
 namespace updraft::bench {
 
-// The last two read kBatchRecords records: with one Get after another, and with one MultiGet.
-enum class Operation { kRead, kUpdate, kInsert, kScan, kReadModifyWrite, kGets, kMultiGet };
-inline constexpr size_t kOperationKinds = 7;
+enum class Operation : uint8_t {
+  kRead,
+  kUpdate,
+  kInsert,
+  kScan,
+  kReadModifyWrite,
+  // These two read kBatchRecords records: with one Get after another, and with one MultiGet.
+  kGets,
+  kMultiGet,
+  // Only scripts have these.
+  kMerge,
+  kDelete,
+  kDeleteRange,
+  kScanBack,
+};
+inline constexpr size_t kOperationKinds = 11;
 inline constexpr std::array<std::string_view, kOperationKinds> kOperationNames = {
-    "read", "update", "insert", "scan", "read-modify-write", "gets", "multi-get"};
+    "read",      "update", "insert", "scan",         "read-modify-write", "gets",
+    "multi-get", "merge",  "delete", "delete-range", "scan-back"};
 inline constexpr size_t kBatchRecords = 32;
 
 // One T for each kind of operation.
@@ -61,26 +75,15 @@ struct ValueShape {
 
   uint64_t fields = 1;
   LengthRange field_bytes;
+  bool is_chosen_by_writer = false;  // Then any length will do, and the rest only gives the mean.
 };
 
-// A recorded sequence of reads.
-struct Trace {
-  // Tells one set of keys from another.
-  uint64_t KeyDigest() const {
-    uint64_t digest = 0;
-    for (const std::string& key : keys) {
-      digest = Random::Mix(digest ^ Fnv1a(key));
-    }
-    return digest;
-  }
-
-  std::vector<std::string> keys;  // Distinct, in load order.
-  std::vector<uint32_t> reads;    // Indexes into `keys`.
-};
+class Script;
 
 struct Workload {
   bool UpdatesRecords() const {
-    return weights[Operation::kUpdate] + weights[Operation::kReadModifyWrite] > 0;
+    using enum Operation;
+    return weights[kUpdate] + weights[kReadModifyWrite] + weights[kMerge] + weights[kDelete] > 0;
   }
 
   bool OnlyDoes(Operation operation) const {
@@ -116,8 +119,10 @@ struct Workload {
   double exponential_record_share = 0.8571428571;
   LengthRange scan_records = {1, 1000};
 
-  // When set, it supplies the keys and the requests.
-  std::shared_ptr<const Trace> trace;
+  // When set, it supplies the keys, the sizes and the requests, and `weights` only say what occurs.
+  std::shared_ptr<const Script> script;
+  double speed = 0;         // Times the script's own. Zero: as fast as possible.
+  bool is_prepared = true;  // Whether the records are loaded at all.
   // Not empty when the results are also wanted as YCSB prints them.
   std::vector<double> ycsb_percentiles;
 };

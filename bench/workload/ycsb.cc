@@ -5,7 +5,7 @@
 #include <map>
 
 #include "src/base/status.h"
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::bench {
 namespace {

@@ -301,6 +301,21 @@ updraft_error* updraft_wait_for_idle(updraft_db* db);
 // `slow_dir` is NULL for a database with one tier.
 updraft_error* updraft_checkpoint(updraft_db* db, const char* fast_dir, const char* slow_dir);
 updraft_error* updraft_set_fast_bytes(updraft_db* db, uint64_t bytes);
+// `records` may be NULL.
+updraft_error* updraft_warm(updraft_db* db, const updraft_family* family, const updraft_slice* keys,
+                            size_t count, uint64_t* records);
+
+// Tracing
+
+// Flags. Without the first, keys are sampled.
+enum { UPDRAFT_TRACE_SAMPLE_QUERIES = 1, UPDRAFT_TRACE_VALUES = 2 };
+
+// 0 stands for the default `one_in` or `max_bytes`.
+updraft_error* updraft_start_trace(updraft_db* db, const char* file, uint32_t one_in,
+                                   uint64_t max_bytes, unsigned flags);
+// Any output may be NULL.
+updraft_error* updraft_stop_trace(updraft_db* db, uint64_t* queries, uint64_t* dropped_queries,
+                                  uint64_t* file_bytes, bool* reached_max_bytes);
 
 #ifdef __cplusplus
 }  // extern "C"

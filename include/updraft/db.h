@@ -10,6 +10,7 @@
 #include <updraft/options.h>
 #include <updraft/snapshot.h>
 #include <updraft/stats.h>
+#include <updraft/trace.h>
 #include <updraft/write_batch.h>
 
 #include <cstdint>
@@ -81,6 +82,11 @@ class DB {
   // Nothing if the key is missing. It leaves no heat.
   absl::StatusOr<std::optional<KeyLocation>> Locate(std::string_view key);
 
+  // Makes records hot and copies them to the fast tier, as many Gets would. Give the hottest first:
+  // it stops where they would overfill the hot set, and returns how many records it found up to
+  // there. It waits for background work, so call it before the load begins. It needs two tiers.
+  absl::StatusOr<uint64_t> Warm(std::span<const std::string_view> keys);
+
   // Families
 
   // Durably. AlreadyExists if the name is taken.
@@ -110,6 +116,17 @@ class DB {
   absl::StatusOr<RangeSize> ApproximateSize(Family family, std::string_view begin,
                                             std::optional<std::string_view> end);
   absl::StatusOr<std::optional<KeyLocation>> Locate(Family family, std::string_view key);
+  absl::StatusOr<uint64_t> Warm(Family family, std::span<const std::string_view> keys);
+
+  // Tracing
+
+  // Records the reads and writes that succeed from now on, and the scans of iterators that are made
+  // from now on, in a new file outside the database's directories. One trace runs at a time. No
+  // query fails or waits for its sake: an error ends the trace, and is logged.
+  absl::Status StartTrace(const std::filesystem::path& file, const TraceOptions& options = {});
+  // Also needed after a trace has ended by itself, and returns any error that ended it. Close stops
+  // a trace too.
+  absl::StatusOr<TraceSummary> StopTrace();
 
   // Upkeep, of all families
 

@@ -9,8 +9,9 @@
 namespace updraft {
 
 namespace engine {
+class TracedScan;
 class VisibleRecords;
-}
+}  // namespace engine
 
 // Walks one fixed state of a family in bytewise key order, as if it held only the keys within the
 // bounds of its ReadOptions. It starts unpositioned. Used by one thread at a time. It may outlive
@@ -42,9 +43,11 @@ class Iterator {
 
  private:
   friend class DB;
-  explicit Iterator(std::unique_ptr<engine::VisibleRecords> records);
+  Iterator(std::unique_ptr<engine::VisibleRecords> records,
+           std::unique_ptr<engine::TracedScan> trace);
 
   std::unique_ptr<engine::VisibleRecords> records_;
+  std::unique_ptr<engine::TracedScan> trace_;  // Null unless it was made during a trace.
 };
 
 }  // namespace updraft

@@ -5,9 +5,9 @@
 {
   LIBRARY_PACKAGES=(g++ cmake ninja-build libabsl-dev libfmt-dev liblz4-dev libxxhash-dev
     liburing-dev)
-  TOOL_PACKAGES=(libcli11-dev liblzma-dev)
-  BENCH_PACKAGES=(nlohmann-json3-dev librocksdb-dev)
-  TEST_PACKAGES=(catch2 rocksdb-tools git pkg-config dpkg-dev file)
+  TOOL_PACKAGES=(libcli11-dev nlohmann-json3-dev liblzma-dev libzstd-dev zlib1g-dev)
+  BENCH_PACKAGES=(librocksdb-dev)
+  TEST_PACKAGES=(catch2 rocksdb-tools git pkg-config dpkg-dev file xz-utils zstd)
   FUZZ_PACKAGES=(clang-19 libclang-rt-19-dev)
   LINT_PACKAGES=(clang-19 clang-format-19 clang-tidy-19 shellcheck)
 }

@@ -44,6 +44,31 @@ absl::Status UnknownFormatError(const std::filesystem::path& path, uint32_t vers
                   version, kFormatVersion));
 }
 
+std::optional<uint32_t> ParseFileHeader(std::string_view bytes, std::string_view magic) {
+  Decoder decoder(bytes);
+  if (decoder.Bytes(kMagicBytes) != magic) return std::nullopt;
+  const auto version = decoder.Fixed<uint32_t>();
+  const uint32_t checksum = Checksum(bytes.substr(0, kFileHeaderBytes - 4), 0);
+  if (decoder.Fixed<uint32_t>() != checksum) return std::nullopt;
+  return version;
+}
+
+std::optional<RecordHeader> RecordHeader::Parse(std::string_view bytes, uint64_t file_number,
+                                                uint64_t offset) {
+  Decoder decoder(bytes);
+  const auto checksum = decoder.Fixed<uint32_t>();
+  const RecordHeader header{PlaceSeed(file_number, offset), decoder.Fixed<uint32_t>(),
+                            decoder.Fixed<uint32_t>(), decoder.Fixed<uint64_t>()};
+  // The first test makes a chance match of the checksum, in a long search, vanishingly rare.
+  if (header.synced_bytes > offset) return std::nullopt;
+  if (checksum != Checksum(bytes.substr(4), header.seed)) return std::nullopt;
+  return header;
+}
+
+bool RecordHeader::Matches(std::string_view payload) const {
+  return Checksum(payload, seed) == payload_checksum;
+}
+
 absl::StatusOr<std::unique_ptr<RecordWriter>> RecordWriter::Create(FileSystem& file_system,
                                                                    const RecordFileId& id) {
   UPDRAFT_CHECK(id.magic.size() == kMagicBytes);
@@ -89,12 +114,6 @@ absl::Status RecordWriter::Sync() {
   return failure_;
 }
 
-struct RecordReader::Header {
-  uint32_t payload_checksum;
-  uint32_t payload_bytes;
-  uint64_t synced_bytes;
-};
-
 absl::StatusOr<RecordReader> RecordReader::Open(FileSystem& file_system, const RecordFileId& id,
                                                 uint64_t file_bytes) {
   UPDRAFT_ASSIGN_OR_RETURN(auto file, file_system.OpenFile(id.path, IoMode::kBuffered));
@@ -106,14 +125,9 @@ absl::StatusOr<RecordReader> RecordReader::Open(FileSystem& file_system, const R
 absl::Status RecordReader::ReadFileHeader() {
   if (file_bytes_ < kFileHeaderBytes) return GiveUpAtDamage();
   UPDRAFT_ASSIGN_OR_RETURN(const std::string_view header, Bytes(0, kFileHeaderBytes));
-  Decoder decoder(header);
-  const std::string_view magic = decoder.Bytes(kMagicBytes);
-  const auto version = decoder.Fixed<uint32_t>();
-  const auto checksum = decoder.Fixed<uint32_t>();
-  if (magic != id_.magic || checksum != Checksum(header.substr(0, kFileHeaderBytes - 4), 0)) {
-    return GiveUpAtDamage();
-  }
-  if (version != kFormatVersion) return UnknownFormatError(id_.path, version);
+  const std::optional<uint32_t> version = ParseFileHeader(header, id_.magic);
+  if (!version) return GiveUpAtDamage();
+  if (*version != kFormatVersion) return UnknownFormatError(id_.path, *version);
   offset_ = kFileHeaderBytes;
   has_header_ = true;
   return absl::OkStatus();
@@ -153,27 +167,20 @@ absl::StatusOr<std::optional<std::string_view>> RecordReader::Next() {
 }
 
 absl::StatusOr<std::optional<std::string_view>> RecordReader::PayloadAt(uint64_t offset) {
-  UPDRAFT_ASSIGN_OR_RETURN(const std::optional<Header> header, HeaderAt(offset));
+  UPDRAFT_ASSIGN_OR_RETURN(const std::optional<RecordHeader> header, HeaderAt(offset));
   const uint64_t payload_offset = offset + kRecordHeaderBytes;
   if (!header || header->payload_bytes > file_bytes_ - payload_offset) return std::nullopt;
   UPDRAFT_ASSIGN_OR_RETURN(const std::string_view payload,
                            Bytes(payload_offset, header->payload_bytes));
-  const uint32_t checksum = Checksum(payload, PlaceSeed(id_.number, offset));
-  if (checksum != header->payload_checksum) return std::nullopt;
+  if (!header->Matches(payload)) return std::nullopt;
   return payload;
 }
 
-absl::StatusOr<std::optional<RecordReader::Header>> RecordReader::HeaderAt(uint64_t offset) {
+absl::StatusOr<std::optional<RecordHeader>> RecordReader::HeaderAt(uint64_t offset) {
   if (file_bytes_ - offset < kRecordHeaderBytes) return std::nullopt;
   UPDRAFT_ASSIGN_OR_RETURN(const std::string_view bytes, Bytes(offset, kRecordHeaderBytes));
-  Decoder decoder(bytes);
-  const auto checksum = decoder.Fixed<uint32_t>();
-  const Header header{decoder.Fixed<uint32_t>(), decoder.Fixed<uint32_t>(),
-                      decoder.Fixed<uint64_t>()};
-  // The first test makes a chance match of the checksum, in a long search, vanishingly rare.
-  if (header.synced_bytes > offset) return std::nullopt;
-  if (checksum != Checksum(bytes.substr(4), PlaceSeed(id_.number, offset))) return std::nullopt;
-  was_synced_ = was_synced_ || header.synced_bytes > 0;
+  const std::optional<RecordHeader> header = RecordHeader::Parse(bytes, id_.number, offset);
+  was_synced_ = was_synced_ || (header && header->synced_bytes > 0);
   return header;
 }
 
@@ -193,7 +200,7 @@ absl::StatusOr<uint64_t> RecordReader::UnpaddedEnd() {
 absl::Status RecordReader::GiveUpAtDamage() {
   UPDRAFT_ASSIGN_OR_RETURN(const uint64_t end, UnpaddedEnd());
   for (uint64_t later = offset_ + 1; later < end; ++later) {
-    UPDRAFT_ASSIGN_OR_RETURN(const std::optional<Header> header, HeaderAt(later));
+    UPDRAFT_ASSIGN_OR_RETURN(const std::optional<RecordHeader> header, HeaderAt(later));
     if (header && header->synced_bytes > offset_) {
       return absl::DataLossError(fmt::format("{} is damaged at byte {}, among synced records",
                                              id_.path.native(), offset_));

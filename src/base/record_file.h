@@ -1,4 +1,4 @@
-// An append-only file of checksummed records: the framing of the log and the manifest.
+// An append-only file of checksummed records: the framing of logs, manifests and traces.
 //
 //   file:   | magic:8 | format version:4 | checksum:4 | record... |
 //   record: | header checksum:4 | payload checksum:4 | payload bytes:4 | synced bytes:8 | payload |
@@ -32,6 +32,21 @@ inline constexpr size_t kRecordHeaderBytes = 4 + 4 + 4 + 8;
 
 // The refusal of a file whose version is not kFormatVersion.
 absl::Status UnknownFormatError(const std::filesystem::path& path, uint32_t version);
+
+// The format version in a file's header. Nothing if that is damaged, or has another magic.
+std::optional<uint32_t> ParseFileHeader(std::string_view bytes, std::string_view magic);
+
+struct RecordHeader {
+  // Of the record at `offset` of a file. Nothing if it is damaged.
+  static std::optional<RecordHeader> Parse(std::string_view bytes, uint64_t file_number,
+                                           uint64_t offset);
+  bool Matches(std::string_view payload) const;
+
+  uint64_t seed = 0;
+  uint32_t payload_checksum = 0;
+  uint32_t payload_bytes = 0;
+  uint64_t synced_bytes = 0;
+};
 
 struct RecordFileId {
   std::filesystem::path path;
@@ -90,13 +105,11 @@ class RecordReader {
   bool was_synced() const { return was_synced_; }
 
  private:
-  struct Header;
-
   RecordReader(std::unique_ptr<ReadableFile> file, RecordFileId id, uint64_t file_bytes)
       : file_(std::move(file)), id_(std::move(id)), file_bytes_(file_bytes) {}
 
   absl::Status ReadFileHeader();
-  absl::StatusOr<std::optional<Header>> HeaderAt(uint64_t offset);
+  absl::StatusOr<std::optional<RecordHeader>> HeaderAt(uint64_t offset);
   absl::StatusOr<std::optional<std::string_view>> PayloadAt(uint64_t offset);
   absl::Status GiveUpAtDamage();
   // Of the file without any padding, but not before the next record.

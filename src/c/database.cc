@@ -1,4 +1,4 @@
-// Opening and closing, families, inspection and upkeep.
+// Opening and closing, families, inspection, upkeep and tracing.
 
 #include <algorithm>
 
@@ -159,6 +159,34 @@ updraft_error* updraft_checkpoint(updraft_db* db, const char* fast_dir, const ch
 
 updraft_error* updraft_set_fast_bytes(updraft_db* db, uint64_t bytes) {
   return Call({{"db", db}}, [&] { return db->cpp->SetFastBytes(bytes); });
+}
+
+updraft_error* updraft_start_trace(updraft_db* db, const char* file, uint32_t one_in,
+                                   uint64_t max_bytes, unsigned flags) {
+  return Call({{"db", db}, {"file", file}}, [&] {
+    if (flags > (UPDRAFT_TRACE_SAMPLE_QUERIES | UPDRAFT_TRACE_VALUES)) {
+      return UnknownConstant("set of trace flags", flags);
+    }
+    TraceOptions options{.values = (flags & UPDRAFT_TRACE_VALUES) != 0};
+    if ((flags & UPDRAFT_TRACE_SAMPLE_QUERIES) != 0) options.sampling = TraceSampling::kQueries;
+    if (one_in != 0) options.one_in = one_in;
+    if (max_bytes != 0) options.max_bytes = max_bytes;
+    return db->cpp->StartTrace(file, options);
+  });
+}
+
+updraft_error* updraft_stop_trace(updraft_db* db, uint64_t* queries, uint64_t* dropped_queries,
+                                  uint64_t* file_bytes, bool* reached_max_bytes) {
+  TraceSummary summary;
+  updraft_error* error = Call({{"db", db}}, [&] {
+    UPDRAFT_ASSIGN_OR_RETURN(summary, db->cpp->StopTrace());
+    return absl::OkStatus();
+  });
+  SetIfWanted(queries, summary.queries);
+  SetIfWanted(dropped_queries, summary.dropped_queries);
+  SetIfWanted(file_bytes, summary.file_bytes);
+  SetIfWanted(reached_max_bytes, summary.reached_max_bytes);
+  return error;
 }
 
 }  // extern "C"

@@ -115,6 +115,18 @@ updraft_error* updraft_multi_get(updraft_db* db, const updraft_family* family,
   });
 }
 
+updraft_error* updraft_warm(updraft_db* db, const updraft_family* family, const updraft_slice* keys,
+                            size_t count, uint64_t* records) {
+  SetIfWanted(records, 0);
+  return Call({{"db", db}, {"keys", keys, count}}, [&] {
+    UPDRAFT_ASSIGN_OR_RETURN(const std::vector<std::string_view> views, ToViews({keys, count}));
+    const absl::StatusOr<uint64_t> found =
+        InFamily(family, [&](auto... in) { return db->cpp->Warm(in..., views); });
+    SetIfWanted(records, found.value_or(0));
+    return found.status();
+  });
+}
+
 updraft_error* updraft_snapshot_new(updraft_db* db, updraft_snapshot** snapshot) {
   SetIfWanted(snapshot, nullptr);
   return Call({{"db", db}, {"snapshot", snapshot}}, [&] {

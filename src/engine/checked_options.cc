@@ -74,4 +74,12 @@ absl::StatusOr<Options> CheckOptions(Options options) {
   return options;
 }
 
+absl::Status CheckTracePlace(fs::path file, const fs::path& directory) {
+  if (file.empty()) return absl::InvalidArgumentError("the trace's path is empty");
+  UPDRAFT_RETURN_IF_ERROR(MakeAbsolute("the trace's path", file));
+  if (directory.empty() || !IsWithin(Resolved(file), Resolved(directory))) return absl::OkStatus();
+  return absl::InvalidArgumentError(fmt::format("the trace {} must not lie in the database's {}",
+                                                file.native(), directory.native()));
+}
+
 }  // namespace updraft::engine

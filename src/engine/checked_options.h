@@ -12,6 +12,9 @@ absl::StatusOr<Options> CheckOptions(Options options);
 
 absl::Status CheckBudget(std::string_view name, uint64_t bytes);
 
+// Refuses a trace under one of the database's directories, where it would use up a budget.
+absl::Status CheckTracePlace(std::filesystem::path file, const std::filesystem::path& directory);
+
 }  // namespace updraft::engine
 
 #endif  // UPDRAFT_ENGINE_CHECKED_OPTIONS_H_

@@ -79,7 +79,7 @@ GetResult DB::Get(std::string_view key, const ReadOptions& options) {
 
 GetResult DB::Get(Family family, std::string_view key, const ReadOptions& options) {
   std::string value;
-  return engine::AsGetResult(engine_->Get(family, key, value, options), std::move(value));
+  return engine::AsGetResult(GetInto(family, key, value, options), std::move(value));
 }
 
 absl::StatusOr<bool> DB::GetInto(std::string_view key, std::string& value,
@@ -91,6 +91,7 @@ absl::StatusOr<bool> DB::GetInto(Family family, std::string_view key, std::strin
                                  const ReadOptions& options) {
   absl::StatusOr<bool> found = engine_->Get(family, key, value, options);
   if (!found.value_or(false)) value.clear();
+  engine_->tracer().NoteGet(family, key, found, value);
   return found;
 }
 
@@ -101,7 +102,9 @@ std::vector<GetResult> DB::MultiGet(std::span<const std::string_view> keys,
 
 std::vector<GetResult> DB::MultiGet(Family family, std::span<const std::string_view> keys,
                                     const ReadOptions& options) {
-  return engine_->MultiGet(family, keys, options);
+  std::vector<GetResult> results = engine_->MultiGet(family, keys, options);
+  engine_->tracer().NoteMultiGet(family, keys, results);
+  return results;
 }
 
 Iterator DB::NewIterator(const ReadOptions& options) {
@@ -109,7 +112,7 @@ Iterator DB::NewIterator(const ReadOptions& options) {
 }
 
 Iterator DB::NewIterator(Family family, const ReadOptions& options) {
-  return Iterator(engine_->Scan(family, options));
+  return {engine_->Scan(family, options), engine_->tracer().NewScan(family)};
 }
 
 absl::StatusOr<RangeSize> DB::ApproximateSize(std::string_view begin,
@@ -131,8 +134,24 @@ absl::StatusOr<std::optional<KeyLocation>> DB::Locate(Family family, std::string
 }
 
 absl::Status DB::Write(const WriteBatch& batch, const WriteOptions& options) {
-  return engine_->Write(batch, options);
+  UPDRAFT_RETURN_IF_ERROR(engine_->Write(batch, options));
+  engine_->tracer().NoteWrite(batch);
+  return absl::OkStatus();
 }
+
+absl::StatusOr<uint64_t> DB::Warm(std::span<const std::string_view> keys) {
+  return Warm(DefaultFamily(), keys);
+}
+
+absl::StatusOr<uint64_t> DB::Warm(Family family, std::span<const std::string_view> keys) {
+  return engine_->Warm(family, keys);
+}
+
+absl::Status DB::StartTrace(const std::filesystem::path& file, const TraceOptions& options) {
+  return engine_->StartTrace(file, options);
+}
+
+absl::StatusOr<TraceSummary> DB::StopTrace() { return engine_->StopTrace(); }
 
 absl::StatusOr<Family> DB::CreateFamily(std::string_view name, const FamilyOptions& options) {
   return engine_->CreateFamily(name, options);

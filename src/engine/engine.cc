@@ -5,6 +5,7 @@
 #include "engine/checkpoint.h"
 #include "engine/log_replay.h"
 #include "engine/range_size.h"
+#include "engine/warmer.h"
 
 namespace updraft::engine {
 namespace {
@@ -23,17 +24,6 @@ absl::StatusOr<std::shared_ptr<lsm::Scheduler>> NewScheduler(const tier::Sizing&
   } catch (const std::system_error& error) {
     return absl::ResourceExhaustedError(fmt::format("cannot start a thread: {}", error.what()));
   }
-}
-
-// `other_bytes` were written to the device outside of data tables.
-void AddTraffic(lsm::TableStore& store, Device device, uint64_t other_bytes, uint64_t user_bytes,
-                TierStats& tier) {
-  tier.bytes_read = store.traffic(device).bytes_read.value();
-  tier.bytes_written = store.traffic(device).bytes_written.value();
-  tier.direct_io = store.volume(device).mode == IoMode::kDirect;
-  if (user_bytes == 0) return;
-  tier.write_amplification =
-      static_cast<double>(tier.bytes_written + other_bytes) / static_cast<double>(user_bytes);
 }
 
 }  // namespace
@@ -223,6 +213,26 @@ absl::StatusOr<std::optional<KeyLocation>> Engine::Locate(Family family, std::st
   return reader_.Locate(key, loan);
 }
 
+absl::StatusOr<uint64_t> Engine::Warm(Family family, std::span<const std::string_view> keys) {
+  UPDRAFT_RETURN_IF_ERROR(Resume());
+  UPDRAFT_RETURN_IF_ERROR(Pin(family, {}).status());
+  if (hot_set_ == nullptr) {
+    return absl::FailedPreconditionError("the database has one tier, and so nothing to warm");
+  }
+  const lsm::TreeId id = FamilyAccess::Id(family);
+  const auto read = [&](auto some_keys) -> absl::StatusOr<std::vector<GetResult>> {
+    Views::Loan loan(views_, id);
+    UPDRAFT_RETURN_IF_ERROR(PrepareRead(family, {}, loan));
+    return reader_.MultiGet(some_keys, loan, kWarmingManner);
+  };
+  return WarmKeys({.hot_set = *hot_set_,
+                   .sizing = budget_.sizing(),
+                   .read = read,
+                   .promote = [&] { flusher_.PromoteSoon(id); },
+                   .wait_for_idle = [this] { return WaitForIdle(); }},
+                  keys);
+}
+
 // The family is listed last, so that no write can name it before it has a memtable.
 absl::StatusOr<Family> Engine::CreateFamily(std::string_view name, const FamilyOptions& options) {
   const std::lock_guard lock(settings_mutex_);
@@ -230,6 +240,7 @@ absl::StatusOr<Family> Engine::CreateFamily(std::string_view name, const FamilyO
   UPDRAFT_ASSIGN_OR_RETURN(FamilySet::Member family, families_.Create(name, options));
   const lsm::TreeId id = family->entry.id;
   committer_.AddFamily(id, budget_.memtable_bytes() / (families_.All().size() + 1));
+  tracer_.recorder().NameFamily(id, name);
   families_.List(std::move(family));
   return FamilyAccess::Make(token_, id);
 }
@@ -339,6 +350,7 @@ absl::Status Engine::Close() {
   // A change of settings that is under way may have waited for those two. No other will begin.
   const std::lock_guard settings_lock(settings_mutex_);
   families_.Stop();
+  tracer_.recorder().Stop().IgnoreError();  // A failure has been logged.
   if (hot_set_ != nullptr) hot_set_->ralt.Close();
   close_result_ = health_.failure();
   if (has_log_) close_result_->Update(committer_.Close());
@@ -355,33 +367,6 @@ void Engine::NoteCleanClose() {
   position.closed_sequence = views_.last_sequence();
   if (position.closed_sequence == position.last_sequence) return;
   storage_.manifest->Record(lsm::ManifestEdit().SetLogPosition(position)).IgnoreError();
-}
-
-Stats Engine::GetStats() const {
-  Stats stats{.fast_budget_bytes = budget_.sizing().fast_bytes,
-              .fast_used_bytes = storage_.store->fast_space().used_bytes(),
-              .spilled_bytes = budget_.spilled_bytes(),
-              .spills = storage_.store->spills().value(),
-              .user_bytes_written = committer_.committed_bytes(),
-              .flushes = flusher_.flush_count(),
-              .torn_log_bytes = torn_log_bytes_};
-  reader_.AddTo(stats);
-  families_.AddTo(stats);
-  throttle_.AddTo(stats);
-  uint64_t other_fast_bytes = log_.bytes_written(Device::kFast);
-  if (hot_set_ != nullptr) {
-    hot_set_->AddTo(stats);
-    other_fast_bytes += hot_set_->ralt.bytes_written();
-  }
-  AddTraffic(*storage_.store, Device::kFast, other_fast_bytes, stats.user_bytes_written,
-             stats.fast);
-  AddTraffic(*storage_.store, Device::kSlow, log_.bytes_written(Device::kSlow),
-             stats.user_bytes_written, stats.slow);
-  const lsm::Caches& caches = storage_.store->caches();
-  stats.memory_bytes = caches.memory_bytes();
-  stats.record_cache_bytes = caches.balance.record_bytes;
-  stats.block_cache_bytes = caches.blocks.memory_bytes();
-  return stats;
 }
 
 }  // namespace updraft::engine

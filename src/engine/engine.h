@@ -7,6 +7,7 @@
 
 #include "engine/committer.h"
 #include "engine/point_reader.h"
+#include "engine/query_tracer.h"
 #include "engine/visible_records.h"
 
 namespace updraft::engine {
@@ -33,6 +34,7 @@ class Engine {
   absl::StatusOr<RangeSize> ApproximateSize(Family family, std::string_view begin,
                                             std::optional<std::string_view> end) const;
   absl::StatusOr<std::optional<KeyLocation>> Locate(Family family, std::string_view key);
+  absl::StatusOr<uint64_t> Warm(Family family, std::span<const std::string_view> keys);
   Snapshot GetSnapshot() { return snapshots_->Take(views_); }
 
   absl::StatusOr<Family> CreateFamily(std::string_view name, const FamilyOptions& options);
@@ -47,6 +49,10 @@ class Engine {
                           const std::filesystem::path& slow_dir);
   absl::Status SetFastBytes(uint64_t fast_bytes);
   absl::Status Close();
+
+  absl::Status StartTrace(const std::filesystem::path& file, const TraceOptions& options);
+  absl::StatusOr<TraceSummary> StopTrace();
+  const QueryTracer& tracer() const { return tracer_; }
 
   Stats GetStats() const;
 
@@ -86,13 +92,15 @@ class Engine {
   WriteThrottle throttle_;
   Committer committer_;
   PointReader reader_;
+  const QueryTracer tracer_{runtime_.clock};
 
   lsm::SerialJob wall_remover_;
   const std::shared_ptr<base::Alarm> wall_alarm_ = std::make_shared<base::Alarm>();
   uint64_t torn_log_bytes_ = 0;
   // Until the manifest names the new log, syncing it would vouch for the torn ones before it.
   bool has_log_ = false;
-  std::mutex settings_mutex_;  // Held to create or drop a family, and to resize.
+  // Held to create or drop a family, to resize, and to start or stop a trace.
+  std::mutex settings_mutex_;
   std::mutex close_mutex_;
   std::optional<absl::Status> close_result_;
 };

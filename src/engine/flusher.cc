@@ -56,6 +56,14 @@ absl::Status Flusher::WaitForSealed() {
   return absl::OkStatus();
 }
 
+void Flusher::PromoteSoon(lsm::TreeId family) {
+  {
+    const std::lock_guard lock(mutex_);
+    to_promote_.insert(family);
+  }
+  job_.Wake();
+}
+
 bool Flusher::HasSealed() const {
   const std::lock_guard lock(mutex_);
   return pending_.has_value();
@@ -128,15 +136,27 @@ absl::Status Flusher::FlushNow(const SealedMemtables& sealed, uint64_t first_nee
 }
 
 absl::Status Flusher::PromoteIfDue() {
-  if (parts_.hot_set == nullptr || !tier::IsPromotionFlushDue(*parts_.hot_set)) {
-    return absl::OkStatus();
+  std::set<lsm::TreeId> wanted;
+  {
+    const std::lock_guard lock(mutex_);
+    wanted.swap(to_promote_);
   }
+  for (const lsm::TreeId family : wanted) {
+    UPDRAFT_RETURN_IF_ERROR(Promote(family));
+  }
+  const bool is_due = parts_.hot_set != nullptr && tier::IsPromotionFlushDue(*parts_.hot_set);
+  return is_due ? Promote(std::nullopt) : absl::OkStatus();
+}
+
+// Without a family, it takes the one whose cache is largest.
+absl::Status Flusher::Promote(std::optional<lsm::TreeId> wanted) {
   // The next hot read from the slow tier asks again.
   if (parts_.budget.pressure().value > kMaxPressureForPromotion) return absl::OkStatus();
   if (parts_.budget.room_bytes() < 2 * parts_.budget.memtable_bytes()) return absl::OkStatus();
 
   const std::unique_lock frozen = parts_.families.Freeze();
-  const FamilySet::Member family = WithLargestCache(parts_.families);
+  const FamilySet::Member family =
+      wanted ? parts_.families.Find(*wanted) : WithLargestCache(parts_.families);
   if (family == nullptr) return absl::OkStatus();
   ReadView view = *parts_.views.Pin(family->entry.id).view;
   view.version = nullptr;  // It would keep dead tables on disk.

@@ -1,6 +1,14 @@
 #ifndef UPDRAFT_ENGINE_FLUSHER_H_
 #define UPDRAFT_ENGINE_FLUSHER_H_
 
+#include <absl/status/status.h>
+
+#include <condition_variable>
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <set>
+
 #include "engine/active_memtables.h"
 #include "engine/family_set.h"
 #include "engine/write_log.h"
@@ -42,6 +50,8 @@ class Flusher {
 
   // To promote, or to try a failed flush again.
   void Wake() { job_.Wake(); }
+  // Flushes the family's promotion cache even if that is not due.
+  void PromoteSoon(lsm::TreeId family);
   void WaitForIdle() { job_.WaitForIdle(); }
   // The database must be marked as closed first.
   void Stop();
@@ -57,6 +67,7 @@ class Flusher {
   void Work();
   absl::Status FlushPending(const Pending& pending);
   absl::Status PromoteIfDue();
+  absl::Status Promote(std::optional<lsm::TreeId> wanted);
 
   const Parts parts_;
   lsm::Scheduler& scheduler_;
@@ -64,6 +75,7 @@ class Flusher {
   std::condition_variable progress_;
   std::optional<Pending> pending_;  // Only the job reads or clears it once it is set.
   uint64_t flush_count_ = 0;
+  std::set<lsm::TreeId> to_promote_;
   lsm::SerialJob job_;
 };
 

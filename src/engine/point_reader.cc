@@ -40,6 +40,14 @@ void FoldIntoMemtable(const ReadPass& pass, const lsm::KeyLookup& lookup, size_t
   });
 }
 
+// A key turns hot with its second read.
+void LeaveHeat(const ReadPass& pass, const lsm::KeyLookup& lookup) {
+  const ralt::KeySpace& keys = pass.family().heat->keys;
+  const size_t value_bytes = lookup.value().value_or("").size();
+  keys.RecordAccess(lookup.key().key, value_bytes);
+  if (pass.manner().makes_hot) keys.RecordAccess(lookup.key().key, value_bytes);
+}
+
 bool EndsOnSlowLevel(const ReadPass& pass, const KeyRead& read) {
   return read.lookup.last().level > tier::kLastFastLevel && pass.family().heat != nullptr;
 }
@@ -71,8 +79,7 @@ absl::StatusOr<bool> PointReader::Conclude(const ReadPass& pass, KeyRead& read) 
     if (!is_promoted && pass.manner().fills_cache) CacheRecord(pass, read);
     gets_.Add(static_cast<size_t>(PlaceOf(lookup.last())));
   }
-  if (leaves_heat)
-    family.heat->keys.RecordAccess(lookup.key().key, lookup.value().value_or("").size());
+  if (leaves_heat) LeaveHeat(pass, lookup);
   return true;
 }
 
@@ -86,7 +93,7 @@ bool PointReader::TryToPromote(const ReadPass& pass, KeyRead& read) const {
   const bool has_slow_operands = lookup.operands().size() > above;
   const tier::SlowRead slow_read{
       has_slow_operands ? lookup.operands().SequenceAt(above) : lookup.last().sequence,
-      pass.sequence(), pass.version_serial()};
+      pass.sequence(), pass.version_serial(), pass.manner().makes_hot};
   // The operator may fail on those alone, and yet succeed with the newer ones.
   const auto value = lookup.Fold(merge_operator, above).ok() ? lookup.value() : std::nullopt;
   if (!value) return false;

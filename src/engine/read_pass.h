@@ -32,6 +32,7 @@ class ReadPass {
     bool leaves_heat = true;
     bool fills_cache = true;
     bool tries_record_cache = true;
+    bool makes_hot = false;  // At once, whatever was read before.
   };
 
   ReadPass(Views::Loan& loan, Manner manner, base::ReadPool& pool);

@@ -98,7 +98,7 @@ Ralt::Ralt(const Config& config, const SavedHeat& saved, lsm::Scheduler& schedul
       flush_job_(scheduler, lsm::Device::kFast, lsm::Priority::kBookkeeping, [this] {
         ForgetIfFailed();
         // It may have been woken again while the last flush was draining.
-        if (IsFlushDue(clock_.Now())) FlushBuffer();
+        if (is_flush_wanted_.exchange(false) || IsFlushDue(clock_.Now())) FlushBuffer();
       }) {
   NoteSizes(*saved.version);
   for (const std::shared_ptr<const lsm::Run>& run : saved.version->runs()) {
@@ -214,6 +214,12 @@ Ralt::Reading Ralt::Read(std::string_view key) const {
   if (!cursor.Next()) return {};
   const Tick now = clock_.Now();
   return {cursor.heat().ScoreAt(now), ralt::IsHot(cursor.heat(), now, policy_.hot_rank())};
+}
+
+void Ralt::Flush() {
+  is_flush_wanted_ = true;
+  flush_job_.Wake();
+  flush_job_.WaitForIdle();
 }
 
 void Ralt::WaitForIdle() {

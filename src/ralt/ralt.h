@@ -68,6 +68,8 @@ class Ralt {
     return store_->traffic(lsm::Device::kFast).bytes_written.value();
   }
 
+  // Waits until the accesses so far are in the tables, or dropped.
+  void Flush();
   void WaitForIdle();
   // Saves the newest accesses, and stops background work. Calls must not overlap.
   void Close();
@@ -93,6 +95,7 @@ class Ralt {
   TickClock clock_;
   AccessBuffer buffer_;
   std::atomic<Tick> flushed_at_;
+  std::atomic<bool> is_flush_wanted_ = false;
   lsm::Sequence flush_count_ = 0;  // Used by the flush job only.
   uint64_t list_room_bytes_ = 0;   // Used by NoteVersion only.
   std::atomic<double> hot_access_share_;

@@ -85,7 +85,9 @@ Offer OfferForPromotion(FamilyState& family, const FastBudget& budget, std::stri
                         std::string_view value, const SlowRead& read) {
   HotSet& hot_set = family.heat->hot_set;
   if (!hot_set.enabled.promotion_by_flush && !hot_set.enabled.promotion_by_compaction) return {};
-  if (value.size() > hot_set.pool->flush_bytes || !IsWorthPromoting(family, budget, key)) return {};
+  const bool is_wanted = read.makes_hot ? family.options.placement != Placement::kSlow
+                                        : IsWorthPromoting(family, budget, key);
+  if (!is_wanted || value.size() > hot_set.pool->flush_bytes) return {};
   Candidate candidate{std::string(key), std::string(value), read.sequence, read.read_sequence};
   auto outcome = PromotionCache::Outcome::kMaybeStale;
   const auto insert = [&] { outcome = family.heat->cache.Insert(std::move(candidate)); };

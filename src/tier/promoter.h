@@ -16,6 +16,7 @@ struct SlowRead {
   lsm::Sequence sequence = 0;       // Of the newest version there.
   lsm::Sequence read_sequence = 0;  // As of which it read.
   uint64_t version_serial = 0;
+  bool makes_hot = false;
 };
 
 struct Offer {

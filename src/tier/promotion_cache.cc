@@ -5,11 +5,8 @@
 namespace updraft::tier {
 namespace {
 
-// The candidate, the map's node and the allocator's headers.
-constexpr uint64_t kOverheadBytesPerEntry = 208;
-
 uint64_t EntryBytes(std::string_view key, std::string_view value) {
-  return key.size() + value.size() + kOverheadBytesPerEntry;
+  return PromotionBytesOf(key.size() + value.size());
 }
 
 lsm::Record RecordOf(const Candidate& candidate) {

@@ -35,6 +35,9 @@ struct Candidate {
   bool is_copy = true;              // False if it has absorbed operands from the fast tier.
 };
 
+// What a record takes in the cache, with its candidate, the map's node and the allocator's headers.
+constexpr uint64_t PromotionBytesOf(uint64_t record_bytes) { return record_bytes + 208; }
+
 // In key order.
 using Candidates = std::vector<std::shared_ptr<const Candidate>>;
 

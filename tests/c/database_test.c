@@ -131,6 +131,33 @@ static void reads_leave_heat_unless_told_not_to(void) {
   CHECK(heat_after_reads("heat", true) > 0);
 }
 
+static void warming_makes_keys_hot(void) {
+  updraft_db* db = open_small("warm", NULL);
+  CHECK_OK(updraft_put(db, NULL, BYTES("k"), BYTES("v"), 0));
+  const updraft_slice keys[] = {{BYTES("k")}, {BYTES("missing")}};
+  uint64_t records = 0;
+  CHECK_OK(updraft_warm(db, NULL, keys, 2, &records));
+  CHECK(records == 1);
+  bool hot = false;
+  CHECK_OK(updraft_locate(db, NULL, BYTES("k"), NULL, NULL, NULL, NULL, &hot));
+  CHECK(hot);
+  updraft_db_free(db);
+}
+
+static void queries_are_traced(void) {
+  updraft_db* db = open_small("traced", NULL);
+  CHECK_ERROR(updraft_start_trace(db, "trace", 0, 0, 4), UPDRAFT_INVALID_ARGUMENT, "flags");
+  CHECK_ERROR(updraft_start_trace(db, "trace", 0, 1, 0), UPDRAFT_INVALID_ARGUMENT, "max_bytes");
+  CHECK_OK(updraft_start_trace(db, "trace", 0, 0, UPDRAFT_TRACE_VALUES));
+  CHECK_OK(updraft_put(db, NULL, BYTES("k"), BYTES("v"), 0));
+  CHECK(has_value(db, NULL, "k", "v"));
+  uint64_t queries = 0;
+  CHECK_OK(updraft_stop_trace(db, &queries, NULL, NULL, NULL));
+  CHECK(queries == 2);
+  CHECK_ERROR(updraft_stop_trace(db, NULL, NULL, NULL, NULL), UPDRAFT_FAILED_PRECONDITION, "trace");
+  updraft_db_free(db);
+}
+
 static void statistics_have_three_formats(void) {
   updraft_db* db = open_small("statistics", NULL);
   CHECK_OK(updraft_put(db, NULL, BYTES("k"), BYTES("v"), 0));
@@ -168,6 +195,8 @@ void test_database(void) {
   placement_decides_the_tier(UPDRAFT_PLACEMENT_FAST, UPDRAFT_PLACE_FAST_TIER);
   placement_decides_the_tier(UPDRAFT_PLACEMENT_SLOW, UPDRAFT_PLACE_SLOW_TIER);
   reads_leave_heat_unless_told_not_to();
+  warming_makes_keys_hot();
+  queries_are_traced();
   statistics_have_three_formats();
 
   a_checkpoint_is_a_database(open_small("two", NULL), "two-copy-fast", "two-copy-slow");

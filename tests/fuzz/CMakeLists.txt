@@ -2,7 +2,7 @@ file(GLOB sources CONFIGURE_DEPENDS *_target.cc *_targets.cc)
 set(load_parsers dump_parser fields format_detection record_reader row_splitter table_parser)
 list(TRANSFORM load_parsers REPLACE ".+" "${PROJECT_SOURCE_DIR}/tools/cli/\\0.cc")
 add_library(updraft_fuzz_targets STATIC specimen.cc ${sources} ${load_parsers})
-target_link_libraries(updraft_fuzz_targets PUBLIC updraft_test_support updraft_text)
+target_link_libraries(updraft_fuzz_targets PUBLIC updraft_test_support updraft_trace)
 target_compile_options(updraft_fuzz_targets PRIVATE -O1)
 
 add_executable(updraft-fuzz-slice slice_main.cc)

@@ -5,25 +5,12 @@
 #include <vector>
 
 #include "tests/fuzz/targets.h"
+#include "tests/support/bytes_in_memory.h"
 #include "tests/support/expect.h"
 #include "tools/cli/record_reader.h"
 
 namespace updraft::fuzz {
 namespace {
-
-class BytesInMemory final : public ByteSource {
- public:
-  explicit BytesInMemory(std::string_view bytes) : rest_(bytes) {}
-
-  absl::StatusOr<size_t> Read(std::span<char> buffer) override {
-    const size_t count = rest_.copy(buffer.data(), buffer.size());
-    rest_.remove_prefix(count);
-    return count;
-  }
-
- private:
-  std::string_view rest_;
-};
 
 // The first byte stands for the flags of `load`.
 void FeedLoad(std::string_view input) {
@@ -32,7 +19,7 @@ void FeedLoad(std::string_view input) {
   cli::InputOptions options{.hex = (flags & 1) != 0, .literal = (flags & 2) != 0};
   if ((flags & 4) != 0) options.has_header = (flags & 8) != 0;
   if ((flags & 16) != 0) options.format = static_cast<cli::InputFormat>(flags >> 5 & 3);
-  cli::RecordReader reader(std::make_unique<BytesInMemory>(input.substr(1)), options);
+  cli::RecordReader reader(std::make_unique<test::BytesInMemory>(input.substr(1)), options);
   cli::Record record;
   for (size_t count = 1; reader.Next(record).value_or(false); ++count) {
     test::Expect(count < input.size(), "each record takes some input");

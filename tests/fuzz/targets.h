@@ -21,9 +21,11 @@ Target ManifestTarget();
 Target TableTarget();
 Target HeatTarget();
 Target LoadTarget();
+Target TraceTarget();
 
 inline std::vector<Target> AllTargets() {
-  return {LogTarget(), BatchTarget(), ManifestTarget(), TableTarget(), HeatTarget(), LoadTarget()};
+  return {LogTarget(),  BatchTarget(), ManifestTarget(), TableTarget(),
+          HeatTarget(), LoadTarget(),  TraceTarget()};
 }
 
 }  // namespace updraft::fuzz

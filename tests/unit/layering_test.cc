@@ -13,10 +13,13 @@ namespace {
 namespace fs = std::filesystem;
 using Folders = std::set<std::string>;
 
-// Such as "src/lsm", "include/updraft", "tools/text" or "bench".
+// Such as "src/lsm", "include/updraft", "tools/cli" or "bench". The folders within src/trace, which
+// are no part of the library, count as one.
 std::string FolderOf(const fs::path& file) {
   const fs::path relative = file.lexically_normal().lexically_relative(UPDRAFT_SOURCE_DIR);
   const fs::path top = *relative.begin();
+  const fs::path above = relative.parent_path().parent_path();
+  if (above == "src/trace") return "src/trace/*";
   const bool has_parts = top == "src" || top == "include" || top == "tools";
   return has_parts ? top / *std::next(relative.begin()) : top;
 }
@@ -66,11 +69,12 @@ std::map<fs::path, Folders> IncludesUnder(const std::string& top) {
 
 TEST_CASE("each layer includes only the public API and the layers beneath it") {
   const std::vector<std::string> from_the_bottom = {
-      "include/updraft", "status macros", "src/base",   "src/hotring", "src/lsm",
-      "src/ralt",        "src/tier",      "src/engine", "src/repair",  "src/c"};
+      "include/updraft", "status macros", "src/base",   "src/trace",  "src/hotring", "src/lsm",
+      "src/ralt",        "src/tier",      "src/engine", "src/repair", "src/c"};
   Folders included;
   for (const auto& [file, folders] : IncludesUnder("src")) {
     CAPTURE(file);
+    if (FolderOf(file) == "src/text" || FolderOf(file) == "src/trace/*") continue;
     const auto layer = std::ranges::find(from_the_bottom, FolderOf(file));
     REQUIRE(layer != from_the_bottom.end());
     const Folders beneath(from_the_bottom.begin(), layer);
@@ -83,14 +87,19 @@ TEST_CASE("each layer includes only the public API and the layers beneath it") {
   CHECK(included.size() == from_the_bottom.size() - 2);  // All but src/repair and src/c.
 }
 
-TEST_CASE("the public headers, the programs and the examples use only the public API") {
+TEST_CASE("outside the library, the engine is used only through the public API") {
   const auto [top, allowed] = GENERATE(table<std::string, Folders>({
       {"include", {}},
       {"examples", {"include/updraft"}},
       {"src/c", {"include/updraft", "status macros"}},
-      {"tools/text", {"status macros"}},
-      {"tools", {"include/updraft", "status macros", "tools/text"}},
-      {"bench", {"include/updraft", "status macros", "tools/text"}},
+      {"src/text", {"status macros"}},
+      {"src/trace", {"include/updraft", "status macros", "src/base", "src/text", "src/trace"}},
+      {"tools",
+       {"include/updraft", "status macros", "src/text", "src/trace", "src/trace/*",
+        "tools/report"}},
+      {"bench",
+       {"include/updraft", "status macros", "src/text", "src/trace", "src/trace/*",
+        "tools/report"}},
   }));
   const std::map<fs::path, Folders> includes = IncludesUnder(top);
   REQUIRE(!includes.empty());

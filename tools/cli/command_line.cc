@@ -7,7 +7,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::cli {
 namespace {

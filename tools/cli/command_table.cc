@@ -1,6 +1,6 @@
 #include "tools/cli/command_table.h"
 
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::cli {
 namespace {
@@ -63,7 +63,7 @@ std::vector<CommandSpec> CommandSpecs() {
       {"load",
        RunLoad,
        "Store the records of a dump, TSV or CSV, and create the database",
-       {{"FILE", "The input, plain or xz [standard input]", false}},
+       {{"FILE", "The input, plain or compressed [standard input]", false}},
        {{"--format", "NAME", "ldb, tsv, csv or semicolon [detected]"},
         {"--header", nullptr, "The first row names the columns"},
         {"--no-header", nullptr, "The first row is a record"},
@@ -105,6 +105,14 @@ std::vector<CommandSpec> CommandSpecs() {
        "Heat counts a program's Gets, each less as it ages; `updraft get` adds none.\n"
        "The exit code is 1 if the key is missing.",
        {"updraft where db user:42"}},
+      {"warm",
+       RunWarm,
+       "Make the keys of a list hot, and copy them to the fast tier",
+       {{"FILE", "What `updraft trace classify` printed [standard input]", false}},
+       {{"--family", "NAME", "The column family of lines that name none [default]"}},
+       "A line is a key, and perhaps a tab and a family. The hottest come first, since\n"
+       "it stops where the hot set would overflow. The database must have two tiers.",
+       {"updraft trace classify app.trace --top 1M | updraft warm db"}},
       {"verify",
        RunVerify,
        "Check every file on both tiers, and change none",
@@ -152,7 +160,8 @@ std::string Overview() {
 Usage: updraft COMMAND DIR [ARGUMENTS]
 
 Commands:
-{}
+{}  trace       Study a trace of queries: see `updraft trace --help`
+
 DIR is the fast directory. The database remembers its slow directory and budget.
 `updraft COMMAND --help` lists a command's flags; `updraft --version` the version.
 

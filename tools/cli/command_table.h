@@ -4,9 +4,11 @@
 #define UPDRAFT_TOOLS_CLI_COMMAND_TABLE_H_
 
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "tools/cli/commands.h"
+#include "tools/cli/trace/commands.h"
 
 namespace updraft::cli {
 
@@ -22,9 +24,12 @@ struct FlagSpec {
   const char* help;
 };
 
+using DatabaseCommand = Outcome (*)(const Request& request);
+using TraceCommand = Outcome (*)(const TraceRequest& request);
+
 struct CommandSpec {
   const char* name;
-  Outcome (*run)(const Request& request);
+  std::variant<DatabaseCommand, TraceCommand> run;
   const char* summary;
   std::vector<OperandSpec> operands;
   std::vector<FlagSpec> flags;
@@ -32,11 +37,14 @@ struct CommandSpec {
   std::vector<const char*> examples;
 };
 
-// With the operand and the flags that all commands take.
+// These two add the operand and the flags that all of their commands take.
 absl::StatusOr<CommandSpec> FindCommand(std::string_view name);
+// `name` comes after "trace".
+absl::StatusOr<CommandSpec> FindTraceCommand(std::string_view name);
 
-// The help for the whole program.
+// The help for the whole program, and for `updraft trace`.
 std::string Overview();
+std::string TraceOverview();
 
 }  // namespace updraft::cli
 

@@ -32,6 +32,9 @@ Outcome RunDump(const Request& request);
 // In load_command.cc.
 Outcome RunLoad(const Request& request);
 
+// In warm_command.cc.
+Outcome RunWarm(const Request& request);
+
 // In upkeep_commands.cc.
 Outcome RunStats(const Request& request);
 Outcome RunCompact(const Request& request);

@@ -6,11 +6,11 @@
 #include <cstdint>
 #include <string>
 
+#include "src/text/text.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/database.h"
 #include "tools/cli/fields.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 namespace {

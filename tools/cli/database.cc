@@ -1,7 +1,7 @@
 #include "tools/cli/database.h"
 
+#include "src/text/text.h"
 #include "tools/cli/console.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 namespace {

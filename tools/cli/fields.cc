@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "tools/text/text.h"
-#include "tools/text/utf8.h"
+#include "src/text/text.h"
+#include "src/text/utf8.h"
 
 namespace updraft::cli {
 namespace {

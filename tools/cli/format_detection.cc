@@ -4,10 +4,10 @@
 #include <map>
 #include <set>
 
+#include "src/text/text.h"
 #include "tools/cli/dump_parser.h"
 #include "tools/cli/fields.h"
 #include "tools/cli/table_parser.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <unistd.h>
 
+#include "src/text/text.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/database.h"
 #include "tools/cli/fields.h"
 #include "tools/cli/record_reader.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 namespace {

@@ -4,12 +4,12 @@
 
 #include <atomic>
 
+#include "src/text/text.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/database.h"
 #include "tools/cli/process.h"
 #include "tools/cli/record_reader.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 namespace {

@@ -1,12 +1,14 @@
-// updraft: reads and changes a database from the shell. docs/cli.md is the reference.
+// updraft: reads and changes a database from the shell, and studies traces.
+// docs/cli.md and docs/traces.md are the reference.
 
 #include <csignal>
 #include <cstdio>
+#include <span>
 
+#include "src/text/text.h"
 #include "tools/cli/command_line.h"
 #include "tools/cli/console.h"
 #include "tools/cli/process.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 namespace {
@@ -20,26 +22,44 @@ absl::Status WithHelpHint(const absl::Status& status, std::string_view help_comm
   return Invalid("{} (see `{} --help`)", std::string(status.message()), help_command);
 }
 
-Outcome Dispatch(std::vector<std::string> words) {
-  if (words.empty()) {
-    std::fputs(Overview().c_str(), stderr);
-    return ExitCode::kUsage;
-  }
-  if (words[0] == "--version") return PrintAndFinish("updraft " UPDRAFT_VERSION "\n");
-  if (words[0] == "help" || words[0] == "--help" || words[0] == "-h") {
-    if (words.size() == 1) return PrintAndFinish(Overview());
-    words = {words[1], "--help"};
-  }
-  const absl::StatusOr<CommandSpec> spec = FindCommand(words[0]);
-  if (!spec.ok()) return WithHelpHint(base::WithContext(spec.status(), "COMMAND"), "updraft");
+bool AsksForHelp(std::string_view word) {
+  return word == "help" || word == "--help" || word == "-h";
+}
 
-  const std::string help_command = fmt::format("updraft {}", spec->name);
-  const absl::StatusOr<CommandLine> line = ParseCommandLine(*spec, std::span(words).subspan(1));
+Outcome RunCommand(const CommandSpec& spec, std::span<const std::string> words) {
+  const std::string help_command = fmt::format("updraft {}", spec.name);
+  const absl::StatusOr<CommandLine> line = ParseCommandLine(spec, words);
   if (!line.ok()) return WithHelpHint(line.status(), help_command);
   if (line->help) return PrintAndFinish(*line->help);
-  const absl::StatusOr<Request> request = ResolveRequest(spec->name, line->arguments);
+  if (const TraceCommand* const run = std::get_if<TraceCommand>(&spec.run)) {
+    const absl::StatusOr<TraceRequest> request = ResolveTraceRequest(line->arguments);
+    return request.ok() ? (*run)(*request) : WithHelpHint(request.status(), help_command);
+  }
+  const absl::StatusOr<Request> request = ResolveRequest(spec.name, line->arguments);
   if (!request.ok()) return WithHelpHint(request.status(), help_command);
-  return spec->run(*request);
+  return std::get<DatabaseCommand>(spec.run)(*request);
+}
+
+Outcome Dispatch(std::vector<std::string> words) {
+  if (!words.empty() && words[0] == "--version")
+    return PrintAndFinish("updraft " UPDRAFT_VERSION "\n");
+  if (words.size() > 1 && AsksForHelp(words[0])) {
+    words.erase(words.begin());
+    words.emplace_back("--help");
+  }
+  const bool is_trace = !words.empty() && Lowercase(words[0]) == "trace";
+  const std::span<const std::string> rest = std::span(words).subspan(is_trace ? 1 : 0);
+  const auto overview = is_trace ? TraceOverview : Overview;
+  if (rest.empty()) {
+    std::fputs(overview().c_str(), stderr);
+    return ExitCode::kUsage;
+  }
+  if (AsksForHelp(rest[0])) return PrintAndFinish(overview());
+  const absl::StatusOr<CommandSpec> spec =
+      is_trace ? FindTraceCommand(rest[0]) : FindCommand(rest[0]);
+  if (spec.ok()) return RunCommand(*spec, rest.subspan(1));
+  return WithHelpHint(base::WithContext(spec.status(), "COMMAND"),
+                      is_trace ? "updraft trace" : "updraft");
 }
 
 ExitCode Main(std::vector<std::string> words) {

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "src/base/status.h"
-#include "tools/text/line_reader.h"
+#include "src/text/line_reader.h"
 
 namespace updraft::cli {
 

@@ -1,7 +1,7 @@
 #include "tools/cli/record_reader.h"
 
+#include "src/text/text.h"
 #include "tools/cli/format_detection.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 

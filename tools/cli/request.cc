@@ -1,7 +1,7 @@
 #include "tools/cli/request.h"
 
+#include "src/text/text.h"
 #include "tools/cli/fields.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 namespace {

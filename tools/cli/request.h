@@ -31,7 +31,7 @@ struct Request {
 
   std::optional<std::string> key;
   std::optional<std::string> value;
-  // What put or load reads. Unset for standard input.
+  // What put, load or warm reads. Unset for standard input.
   std::optional<std::filesystem::path> file;
   InputOptions input;
 

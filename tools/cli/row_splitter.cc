@@ -1,8 +1,8 @@
 #include "tools/cli/row_splitter.h"
 
+#include "src/text/text.h"
 #include "tools/cli/fields.h"
 #include "tools/cli/record_parser.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "tools/text/line_reader.h"
+#include "src/text/line_reader.h"
 
 namespace updraft::cli {
 

@@ -5,11 +5,11 @@
 
 #include <atomic>
 
+#include "src/text/text.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/database.h"
 #include "tools/cli/fields.h"
-#include "tools/text/text.h"
 
 namespace updraft::cli {
 namespace {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 
+#include "src/text/text.h"
+#include "src/text/utf8.h"
 #include "tools/cli/fields.h"
 #include "tools/cli/row_splitter.h"
-#include "tools/text/text.h"
-#include "tools/text/utf8.h"
 
 namespace updraft::cli {
 namespace {

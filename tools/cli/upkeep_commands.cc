@@ -1,10 +1,10 @@
 // The commands that work on a whole database.
 
+#include "src/text/text.h"
+#include "src/text/utf8.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/console.h"
 #include "tools/cli/database.h"
-#include "tools/text/text.h"
-#include "tools/text/utf8.h"
 
 namespace updraft::cli {
 namespace {

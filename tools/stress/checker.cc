@@ -7,7 +7,7 @@
 #include <cstdlib>
 #include <span>
 
-#include "tools/text/text.h"
+#include "src/text/text.h"
 
 namespace updraft::stress {
 

@@ -7,9 +7,9 @@
 #include <string>
 
 #include "src/base/status.h"
+#include "src/text/text.h"
 #include "tools/stress/shared_state.h"
 #include "tools/stress/supervisor.h"
-#include "tools/text/text.h"
 
 namespace updraft::stress {
 namespace {

@@ -8,8 +8,8 @@
 #include <thread>
 #include <vector>
 
+#include "src/text/text.h"
 #include "tools/stress/worker.h"
-#include "tools/text/text.h"
 
 namespace updraft::stress {
 namespace {

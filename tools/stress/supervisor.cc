@@ -19,8 +19,8 @@
 #include <thread>
 
 #include "src/base/status.h"
+#include "src/text/text.h"
 #include "tools/stress/opening.h"
-#include "tools/text/text.h"
 
 namespace updraft::stress {
 namespace {

@@ -104,8 +104,8 @@ TEST_CASE_METHOD(TableShell, "input that is in doubt from the start creates noth
       {"key,value,note\na,1\n", "line 2: has 2 fields, but the header has 3"},
       {"0x61\t0x62\n", "pass --hex"},
       {"a\0,\0\x31\0"s, "UTF-16 without a byte-order mark"},
-      {"\xff\xfe\x61\0,\0\x31"s, "damaged or cut short"},
-      {"\x1f\x8b\x08", "compressed"},
+      {"\xff\xfe\x61\0,\0\x31"s, "UTF-16 text is cut short"},
+      {"\x1f\x8b\x08", "gzip data is cut short"},
   }));
   CHECK(Load(text) == 3);
   CHECK_THAT(err, Contains(cause));

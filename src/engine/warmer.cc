@@ -1,0 +1,61 @@
+#include "engine/warmer.h"
+
+#include <algorithm>
+
+#include "base/status.h"
+
+namespace updraft::engine {
+namespace {
+
+constexpr size_t kMostKeysPerWarmingRead = 64;
+// RALT cuts a hot set that reaches its limit back to 95%, and would cut the oldest: the hottest.
+constexpr double kWarmedShareOfHotLimit = 0.9;
+
+// RALT learns of the records first, so that demotions keep their copies.
+absl::Status SettleWarming(const WarmingParts& parts) {
+  parts.hot_set.ralt.Flush();
+  UPDRAFT_RETURN_IF_ERROR(parts.wait_for_idle());
+  parts.promote();
+  return parts.wait_for_idle();
+}
+
+}  // namespace
+
+absl::StatusOr<uint64_t> WarmKeys(const WarmingParts& parts,
+                                  std::span<const std::string_view> keys) {
+  const ralt::Config heat = parts.sizing.HeatConfig(parts.sizing.fast_bytes);
+  const auto room_bytes = static_cast<uint64_t>(kWarmedShareOfHotLimit *
+                                                static_cast<double>(heat.bounds.max_hot_bytes));
+  const tier::PromotionPool& pool = *parts.hot_set.pool;
+  uint64_t records = 0;
+  uint64_t bytes = 0;
+  uint64_t largest_bytes = 0;
+  for (size_t count = 1; !keys.empty() && bytes < room_bytes;) {
+    const std::span<const std::string_view> batch = keys.first(std::min(count, keys.size()));
+    keys = keys.subspan(batch.size());
+    UPDRAFT_ASSIGN_OR_RETURN(const std::vector<GetResult> results, parts.read(batch));
+    size_t longest_key = 0;
+    for (size_t i = 0; i < batch.size(); ++i) {
+      UPDRAFT_RETURN_IF_ERROR(results[i].status());
+      if (!results[i]->has_value()) continue;
+      const uint64_t record_bytes = ralt::RecordBytes(batch[i], (*results[i])->size());
+      ++records;
+      bytes += record_bytes;
+      largest_bytes = std::max(largest_bytes, record_bytes);
+      longest_key = std::max(longest_key, batch[i].size());
+    }
+    if (pool.bytes >= pool.flush_bytes / 2) UPDRAFT_RETURN_IF_ERROR(SettleWarming(parts));
+    parts.hot_set.ralt.WaitForIdle();
+
+    // The next batch should fit in the promotion cache, in RALT's buffer and in the hot set.
+    const uint64_t fitting = std::min(
+        {pool.flush_bytes / 2 / tier::PromotionBytesOf(largest_bytes),
+         heat.buffer_bytes / 4 / ralt::RecordBytes({}, longest_key),
+         (room_bytes - std::min(bytes, room_bytes)) / std::max<uint64_t>(largest_bytes, 1)});
+    count = std::clamp<uint64_t>(fitting, 1, std::min(2 * count, kMostKeysPerWarmingRead));
+  }
+  UPDRAFT_RETURN_IF_ERROR(SettleWarming(parts));
+  return records;
+}
+
+}  // namespace updraft::engine

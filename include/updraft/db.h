@@ -83,8 +83,9 @@ class DB {
   absl::StatusOr<std::optional<KeyLocation>> Locate(std::string_view key);
 
   // Makes records hot and copies them to the fast tier, as many Gets would. Give the hottest first:
-  // it stops where they would overfill the hot set, and returns how many records it found up to
-  // there. It waits for background work, so call it before the load begins. It needs two tiers.
+  // it stops where they alone would fill the hot set, and returns how many records it found up to
+  // there. They may push out what was hot before. It waits for background work, so call it before
+  // the load begins. It needs two tiers.
   absl::StatusOr<uint64_t> Warm(std::span<const std::string_view> keys);
 
   // Families

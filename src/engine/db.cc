@@ -112,7 +112,9 @@ Iterator DB::NewIterator(const ReadOptions& options) {
 }
 
 Iterator DB::NewIterator(Family family, const ReadOptions& options) {
-  return {engine_->Scan(family, options), engine_->tracer().NewScan(family)};
+  std::unique_ptr<engine::VisibleRecords> records = engine_->Scan(family, options);
+  auto trace = records->status().ok() ? engine_->tracer().NewScan(family) : nullptr;
+  return {std::move(records), std::move(trace)};
 }
 
 absl::StatusOr<RangeSize> DB::ApproximateSize(std::string_view begin,

@@ -226,7 +226,6 @@ absl::StatusOr<uint64_t> Engine::Warm(Family family, std::span<const std::string
     return reader_.MultiGet(some_keys, loan, kWarmingManner);
   };
   return WarmKeys({.hot_set = *hot_set_,
-                   .sizing = budget_.sizing(),
                    .read = read,
                    .promote = [&] { flusher_.PromoteSoon(id); },
                    .wait_for_idle = [this] { return WaitForIdle(); }},
@@ -348,9 +347,8 @@ absl::Status Engine::Close() {
   wall_remover_.Stop();
   flusher_.Stop();
   // A change of settings that is under way may have waited for those two. No other will begin.
-  const std::lock_guard settings_lock(settings_mutex_);
+  std::unique_lock settings_lock(settings_mutex_);
   families_.Stop();
-  tracer_.recorder().Stop().IgnoreError();  // A failure has been logged.
   if (hot_set_ != nullptr) hot_set_->ralt.Close();
   close_result_ = health_.failure();
   if (has_log_) close_result_->Update(committer_.Close());
@@ -358,6 +356,10 @@ absl::Status Engine::Close() {
   slow_deleter_.Stop();
   storage_.store->Close();
   storage_.locks.clear();
+  settings_lock.unlock();
+  // Last, since the trace's disk may hang. A failure has been logged.
+  const std::lock_guard trace_lock(trace_mutex_);
+  tracer_.recorder().Stop().IgnoreError();
   return *close_result_;
 }
 

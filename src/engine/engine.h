@@ -99,8 +99,8 @@ class Engine {
   uint64_t torn_log_bytes_ = 0;
   // Until the manifest names the new log, syncing it would vouch for the torn ones before it.
   bool has_log_ = false;
-  // Held to create or drop a family, to resize, and to start or stop a trace.
-  std::mutex settings_mutex_;
+  std::mutex trace_mutex_;     // Held to start or stop a trace, and taken before the next.
+  std::mutex settings_mutex_;  // Held to create or drop a family, to resize, and to start a trace.
   std::mutex close_mutex_;
   std::optional<absl::Status> close_result_;
 };

@@ -53,7 +53,8 @@ Stats Engine::GetStats() const {
 }
 
 absl::Status Engine::StartTrace(const std::filesystem::path& file, const TraceOptions& options) {
-  const std::lock_guard lock(settings_mutex_);
+  const std::lock_guard trace_lock(trace_mutex_);
+  const std::lock_guard settings_lock(settings_mutex_);  // So that it names every family.
   if (health_.closed()) return base::ClosedError();
   for (const lsm::Volume& volume : storage_.store->volumes()) {
     UPDRAFT_RETURN_IF_ERROR(CheckTracePlace(file, volume.directory));
@@ -73,7 +74,7 @@ absl::Status Engine::StartTrace(const std::filesystem::path& file, const TraceOp
 }
 
 absl::StatusOr<TraceSummary> Engine::StopTrace() {
-  const std::lock_guard lock(settings_mutex_);
+  const std::lock_guard lock(trace_mutex_);
   if (health_.closed()) return base::ClosedError();
   return tracer_.recorder().Stop();
 }

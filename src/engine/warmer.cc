@@ -9,7 +9,7 @@ namespace {
 
 constexpr size_t kMostKeysPerWarmingRead = 64;
 // RALT cuts a hot set that reaches its limit back to 95%, and would cut the oldest: the hottest.
-constexpr double kWarmedShareOfHotLimit = 0.9;
+constexpr uint64_t kWarmedPercentOfHotLimit = 94;
 
 // RALT learns of the records first, so that demotions keep their copies.
 absl::Status SettleWarming(const WarmingParts& parts) {
@@ -23,10 +23,13 @@ absl::Status SettleWarming(const WarmingParts& parts) {
 
 absl::StatusOr<uint64_t> WarmKeys(const WarmingParts& parts,
                                   std::span<const std::string_view> keys) {
-  const ralt::Config heat = parts.sizing.HeatConfig(parts.sizing.fast_bytes);
-  const auto room_bytes = static_cast<uint64_t>(kWarmedShareOfHotLimit *
-                                                static_cast<double>(heat.bounds.max_hot_bytes));
+  const ralt::Config heat = parts.hot_set.ralt.config();
+  const ralt::TuningBounds& bounds = heat.bounds;
+  const uint64_t hot_limit_bytes =
+      std::min(bounds.max_hot_bytes, bounds.max_total_bytes - bounds.max_physical_bytes);
+  const uint64_t room_bytes = hot_limit_bytes / 100 * kWarmedPercentOfHotLimit;
   const tier::PromotionPool& pool = *parts.hot_set.pool;
+  uint64_t settled_pool_bytes = 0;  // Of other families.
   uint64_t records = 0;
   uint64_t bytes = 0;
   uint64_t largest_bytes = 0;
@@ -44,7 +47,10 @@ absl::StatusOr<uint64_t> WarmKeys(const WarmingParts& parts,
       largest_bytes = std::max(largest_bytes, record_bytes);
       longest_key = std::max(longest_key, batch[i].size());
     }
-    if (pool.bytes >= pool.flush_bytes / 2) UPDRAFT_RETURN_IF_ERROR(SettleWarming(parts));
+    if (pool.bytes >= settled_pool_bytes + pool.flush_bytes / 2) {
+      UPDRAFT_RETURN_IF_ERROR(SettleWarming(parts));
+      settled_pool_bytes = std::min<uint64_t>(pool.bytes, pool.flush_bytes);
+    }
     parts.hot_set.ralt.WaitForIdle();
 
     // The next batch should fit in the promotion cache, in RALT's buffer and in the hot set.

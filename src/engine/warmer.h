@@ -12,7 +12,6 @@
 
 #include "engine/read_pass.h"
 #include "tier/hot_set.h"
-#include "tier/sizing.h"
 
 namespace updraft::engine {
 
@@ -23,7 +22,6 @@ inline constexpr ReadPass::Manner kWarmingManner = {
 // What it takes to warm one family.
 struct WarmingParts {
   tier::HotSet& hot_set;
-  tier::Sizing sizing;
   // In kWarmingManner.
   std::function<absl::StatusOr<std::vector<GetResult>>(std::span<const std::string_view>)> read;
   // Starts to flush the promotion cache, however little it holds.

@@ -36,6 +36,7 @@ class HeatPolicy final : public lsm::TreePolicy {
   uint64_t hot_limit_bytes() const { return hot_limit_bytes_.load(); }
   uint64_t physical_limit_bytes() const { return physical_limit_bytes_.load(); }
   Thresholds thresholds() const;
+  Config config() const;
   // An eviction then falls due at once if the bounds have shrunk.
   void Reconfigure(const Config& config);
   void StopCensus() { stopping_ = true; }
@@ -43,7 +44,6 @@ class HeatPolicy final : public lsm::TreePolicy {
  private:
   class EvictionRule;
 
-  Config config() const;
   bool IsEvictionDue(const lsm::Version& version) const;
   std::optional<lsm::Compaction> NextEvictionStep(const lsm::Version& version);
   absl::Status Retune(const lsm::Version& version);

@@ -50,6 +50,8 @@ class Ralt {
   // Also starts any work that is due.
   void Reconfigure(const Config& config);
 
+  Config config() const { return policy_.config(); }
+
   // From the filters alone.
   bool IsHot(const lsm::HashedKey& key) const;
   // From the indexes alone. It errs high where a key is hot in several runs.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstring>
 
 #include "base/status.h"
 #include "text/text.h"
@@ -13,8 +15,18 @@ namespace {
 constexpr std::array<std::string_view, 4> kLineEndings = {"\r\r\n", "\r\n", "\r", "\n"};
 
 size_t FindLineEnding(std::string_view text) {
-  const auto ends_line = [](char letter) { return letter == '\n' || letter == '\r'; };
-  return std::ranges::find_if(text, ends_line) - text.begin();
+  // Eight bytes at a time, since the end of a short line is a branch that cannot be foreseen. Only
+  // the lowest flag of each word is sure to be true.
+  constexpr uint64_t kOnes = 0x0101010101010101;
+  const auto zero_flags = [](uint64_t word) { return (word - kOnes) & ~word & (kOnes << 7); };
+  size_t length = 0;
+  for (; length + sizeof(uint64_t) <= text.size(); length += sizeof(uint64_t)) {
+    uint64_t word = 0;
+    std::memcpy(&word, text.data() + length, sizeof(word));
+    const uint64_t flags = zero_flags(word ^ (kOnes * '\n')) | zero_flags(word ^ (kOnes * '\r'));
+    if (flags != 0) return length + std::countr_zero(flags) / 8;
+  }
+  return std::min(text.find_first_of("\r\n", length), text.size());
 }
 
 }  // namespace
@@ -26,6 +38,7 @@ absl::StatusOr<bool> LineReader::Next(Line& line) {
   line.number = ++lines_;
   line.text.clear();
   line.ending = {};
+  if (TakePlainLine(line)) return true;
   for (std::string_view rest = Peek(1); !rest.empty(); rest = Peek(1)) {
     const size_t length = FindLineEnding(rest);
     if (line.text.size() + length > line_bytes_max_) {
@@ -43,6 +56,17 @@ absl::StatusOr<bool> LineReader::Next(Line& line) {
   }
   UPDRAFT_RETURN_IF_ERROR(failure_);
   return !line.text.empty();
+}
+
+// The common case: all of it has been decoded, and it ends with LF.
+bool LineReader::TakePlainLine(Line& line) {
+  const std::string_view rest(decoded_.data() + taken_bytes_, decoded_.size() - taken_bytes_);
+  const size_t length = FindLineEnding(rest);
+  if (length == rest.size() || rest[length] != '\n' || length > line_bytes_max_) return false;
+  line.text.append(rest.data(), length);
+  line.ending = kLineEndings.back();
+  taken_bytes_ += length + 1;
+  return true;
 }
 
 std::string_view LineReader::Peek(size_t bytes) {

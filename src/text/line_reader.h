@@ -34,6 +34,7 @@ class LineReader {
 
   // What is decoded and not yet taken. It has fewer bytes than asked only if no more will come.
   std::string_view Peek(size_t bytes);
+  bool TakePlainLine(Line& line);
   absl::Status DecodeChunk();
   void TakeByteOrderMark(std::string_view& start);
   bool DecodeUtf16(std::string_view chunk);

@@ -9,19 +9,22 @@
 namespace updraft::test {
 namespace {
 
-// Every `stride`th key.
-absl::StatusOr<uint64_t> WarmEvery(DB& db, Family family, int stride) {
+// They are spread over the whole key space, however few are taken.
+std::string NthWarmKey(int index) { return Key(index * 7919 % kLoadedKeys); }
+
+uint64_t WarmFirst(const TestDb& db, int count) {
   std::vector<std::string> keys = {"missing"};
-  for (int key = 0; key < kLoadedKeys; key += stride) {
-    keys.push_back(Key(key));
+  for (int index = 0; index < count; ++index) {
+    keys.push_back(NthWarmKey(index));
   }
-  return db.Warm(family, std::vector<std::string_view>(keys.begin(), keys.end()));
+  return Ok(db->Warm(std::vector<std::string_view>(keys.begin(), keys.end())));
 }
 
-int CountOnSlowTier(const TestDb& db, int stride, int count) {
+// Of the first 400.
+int CountOnSlowTier(const TestDb& db) {
   int slow = 0;
-  for (int i = 0; i < count; ++i) {
-    if (Ok(db->Locate(Key(i * stride)))->place == KeyLocation::Place::kSlowTier) ++slow;
+  for (int index = 0; index < 400; ++index) {
+    if (Ok(db->Locate(NthWarmKey(index)))->place == KeyLocation::Place::kSlowTier) ++slow;
   }
   return slow;
 }
@@ -30,24 +33,32 @@ TEST_CASE("warmed records are on the fast tier at once, and stay there") {
   TestDb db;
   if (GENERATE(false, true)) db.options.merge_operator = AppendOperator();
   db.OpenWithColdKeys();
-  Ok(db->Put(Key(20), "new"));
-  CHECK(CountOnSlowTier(db, 20, 400) > 390);
-  CHECK(Ok(WarmEvery(*db, Ok(db->GetFamily("default")), 20)) == 400);
+  Ok(db->Put(Key(0), "new"));
+  CHECK(CountOnSlowTier(db) > 350);
+  CHECK(WarmFirst(db, 400) == 400);
   db.Open();
-  CHECK(CountOnSlowTier(db, 20, 400) < 20);
+  CHECK(CountOnSlowTier(db) < 40);
   db.PushDown();
-  CHECK(CountOnSlowTier(db, 20, 400) < 40);
-  CHECK(db.Get(Key(20)) == "new");
-  ExpectLoaded(*db, 21, kLoadedKeys);
+  CHECK(CountOnSlowTier(db) < 80);
+  CHECK(db.Get(Key(0)) == "new");
+  ExpectLoaded(*db, 1, kLoadedKeys);
 }
 
-TEST_CASE("warming stops before later keys push out the first") {
+TEST_CASE("warming stops before later keys push out the first, also beside a pinned family") {
+  const int pinned_records = GENERATE(0, 600);
   TestDb db;
+  db.options.families["pinned"].placement = Placement::kFast;
   db.OpenWithColdKeys();
-  const uint64_t records = Ok(WarmEvery(*db, Ok(db->GetFamily("default")), 2));
-  CHECK(records * kValueBytes > db.options.fast_bytes / 2);
-  CHECK(records * kValueBytes < db.options.fast_bytes * 7 / 10);
-  CHECK(CountOnSlowTier(db, 2, 400) < 60);
+  for (int key = 0; key < pinned_records; ++key) {
+    Ok(db->Put(Ok(db->GetFamily("pinned")), Key(key), Value(key)));
+  }
+  Ok(db->Flush());
+  Ok(db->WaitForIdle());
+  const double share = static_cast<double>(WarmFirst(db, 4000) * kValueBytes) / kMiB;
+  CHECK(share == Approx(pinned_records == 0 ? 0.54 : 0.35).margin(0.08));
+  for (int index = 0; index < 100; ++index) {
+    CHECK(Ok(db->Locate(NthWarmKey(index)))->hot);
+  }
   CHECK(db.disk->PeakBytesIn(kFastDir) <= db.options.fast_bytes);
 }
 

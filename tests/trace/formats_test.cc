@@ -104,7 +104,14 @@ TEST_CASE("Twitter's rows read the same however they were saved") {
     CAPTURE(form);
     CHECK(ReadTrace(form).queries == trace.queries);
   }
-  CHECK(ReadTrace("1,a,b,,c,5,9,1,set,0\n").queries == Strings{"put a,b,,c size 9"});
+}
+
+TEST_CASE("no key of Twitter's is taken for a header, for columns or for quotes") {
+  for (const std::string key : {"key", "key1", "Key:7", "size", "a,b,,c", "\"a\"b", "a\"", "a,"}) {
+    const std::string row = "1," + key + ",5,9,1,set,0\n";
+    CHECK(ReadTrace(row + row).queries == Strings(2, "put " + key + " size 9"));
+  }
+  CHECK(ReadTrace("key1\nkey2\n").queries == Strings{"get key1", "get key2"});
 }
 
 TEST_CASE("Meta's rows are read by their header, and repeated by their count") {
@@ -149,6 +156,8 @@ TEST_CASE("text that cannot be read gets its cause and its line") {
       {row + "5,a,1,2.5,3,get,0\n", 2, "size \"2.5\""},
       {row + "noon,a,1,2,3,get,0\n", 2, "time \"noon\""},
       {row + "5,a,1\n" + row, 2, "3 columns, not 7"},
+      {row + "5,a,\"\",1,2,3,get,0\n", 2, "8 columns, not 7"},
+      {"key1,get\nkey2,put\n", 1, "header"},
       {"key,op\n,get\n", 2, "no key"},
       {"key,op\na,get,more\n", 2, "3 columns, not 2"},
   }));
@@ -161,6 +170,17 @@ TEST_CASE("a row that is cut off is left out, with a warning") {
   CHECK_THAT(trace.warnings, Contains("line 2") && Contains("cut short"));
   CHECK(ReadTrace(AsUtf16("a\nb") + "c").queries == Strings{"get a"});
   CHECK_THAT(ReadTrace(" \n").error, Contains("no queries"));
+}
+
+TEST_CASE("long traces and long keys pass through the reader's batches whole") {
+  std::string text = "key,family\n";
+  Strings expected;
+  for (int row = 0; row < 40'000; ++row) {
+    const std::string key = std::to_string(row) + std::string(row % 500 == 0 ? 60'000 : 0, 'k');
+    text += fmt::format("{},f{}\n", key, row / 9000);
+    expected.push_back(fmt::format("get {} in f{}", key, row / 9000));
+  }
+  CHECK((ReadTrace(text).queries == expected));
 }
 
 TEST_CASE("a reader can keep to one family, and stop early") {

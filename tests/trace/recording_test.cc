@@ -147,6 +147,23 @@ TEST_CASE_METHOD(TracedDb, "no query waits for a stuck trace, which says what it
   CHECK_THAT(trace.warnings, Contains("too slow"));
 }
 
+TEST_CASE_METHOD(TracedDb,
+                 "a stop that is stuck holds up neither families nor the closing of files") {
+  Start();
+  Threads threads;
+  Pause pause(*traces, Op::kSync, ".trace", Pause::kEveryCall);
+  threads.Run([&] { Ok(db->StopTrace()); });
+  pause.AwaitReached();
+  Ok(db->CreateFamily("birds"));
+  threads.Run([&] { Ok(db->Close()); });
+  Options reading = options;
+  reading.log = nullptr;
+  reading.read_only = true;
+  Await([&] { return DB::Open(reading).ok(); });
+  pause.Resume();
+  threads.Join();
+}
+
 TEST_CASE_METHOD(TracedDb, "the queries of several threads come back in the order of time") {
   Start();
   std::atomic<int> turn = 0;

@@ -12,6 +12,7 @@ namespace {
 
 // More would add time, and little precision.
 constexpr size_t kMostEvents = size_t{6} << 20;
+constexpr size_t kMostSimulatedKeys = size_t{1} << 19;
 // A key's state in each of some simulations at once.
 constexpr size_t kSimulatedBytesPerKey = 256;
 
@@ -28,7 +29,7 @@ class Historian {
     }
     const size_t most_events =
         std::min<uint64_t>(kMostEvents, options_.memory_bytes / 4 / sizeof(History::Event));
-    while (history_.events.size() > most_events ||
+    while (history_.events.size() > most_events || table_.size() > kMostSimulatedKeys ||
            table_.Exceeds(options_.memory_bytes / 2, kSimulatedBytesPerKey)) {
       HalveKeys();
     }

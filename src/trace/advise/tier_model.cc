@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -55,11 +56,13 @@ class Shelf {
     stranger_bytes_ -= leaving_bytes;
     bytes_ -= leaving_bytes;
     // Like the engine, it does not go round for ever if nearly all would stay.
-    const size_t most_kept = kMostLives * queue_.size();
-    for (size_t kept = 0; bytes_ > most_bytes && !queue_.empty();) {
+    constexpr size_t kMostKeptForEachAdded = 16;
+    may_keep_ = std::min(may_keep_ + kMostKeptForEachAdded, kMostLives * queue_.size());
+    while (bytes_ > most_bytes && !queue_.empty()) {
       const KeyId id = queue_.front();
       queue_.pop_front();
-      if (Holds(id) && kept++ < most_kept && stays(id)) {
+      if (Holds(id) && may_keep_ > 0 && stays(id)) {
+        --may_keep_;
         queue_.push_back(id);
       } else {
         Remove(id);
@@ -85,6 +88,7 @@ class Shelf {
   std::deque<KeyId> queue_;
   double bytes_ = 0;
   double stranger_bytes_ = 0;
+  size_t may_keep_ = std::numeric_limits<uint32_t>::max();
 };
 
 // Holds the blocks that were read last. Those of the fast tier only take room.

@@ -37,7 +37,7 @@ class Distribution {
     double share;  // Of the weight at or below it.
   };
 
-  void Add(uint64_t value, double weight = 1) {
+  [[gnu::always_inline]] void Add(uint64_t value, double weight = 1) {
     const size_t index = Bins::Of(value);
     if (index >= bins_.size()) bins_.resize(index + 1);
     bins_[index].weight += weight;

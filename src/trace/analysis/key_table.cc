@@ -1,6 +1,7 @@
 #include "trace/analysis/key_table.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <numeric>
 
@@ -9,26 +10,47 @@
 
 namespace updraft::trace {
 
+KeyTable::Slot& KeyTable::SlotFor(uint64_t hash) {
+  size_t index = HomeOf(hash);
+  while (slots_[index].hash != hash && slots_[index].id != kUnsampled) {
+    index = (index + 1) & (slots_.size() - 1);
+  }
+  return slots_[index];
+}
+
+// Makes room for so many keys.
+void KeyTable::Reindex(size_t keys) {
+  slots_ = base::PagedVector<Slot>();
+  slots_.resize(std::bit_ceil(keys * 3 / 2 + 1));
+  for (KeyId id = 0; id < size(); ++id) {
+    SlotFor(entries_[id].hash) = {entries_[id].hash, id};
+  }
+}
+
 void KeyTable::Number(std::span<const Query> queries, std::vector<KeyId>& ids) {
+  const size_t most_keys = size() + queries.size();
+  if (most_keys * 3 / 2 >= slots_.size()) Reindex(most_keys);
   hashes_.resize(queries.size());
   for (size_t i = 0; i < queries.size(); ++i) {
     hashes_[i] = base::Hash(queries[i].key, queries[i].family);
-    if (IsSampled(hashes_[i])) ids_.prefetch(hashes_[i]);
+    __builtin_prefetch(&slots_[HomeOf(hashes_[i])]);
   }
   ids.assign(queries.size(), kUnsampled);
   for (size_t i = 0; i < queries.size(); ++i) {
     if (!IsSampled(hashes_[i])) continue;
-    const auto [place, is_new] = ids_.try_emplace(hashes_[i], static_cast<KeyId>(size()));
-    ids[i] = place->second;
-    if (!is_new) continue;
-    keys_ += queries[i].key;
-    entries_.push_back({hashes_[i], queries[i].family, keys_.size()});
+    Slot& slot = SlotFor(hashes_[i]);
+    if (slot.id == kUnsampled) {
+      slot = {hashes_[i], static_cast<KeyId>(size())};
+      keys_ += queries[i].key;
+      entries_.push_back({hashes_[i], queries[i].family, keys_.size()});
+    }
+    ids[i] = slot.id;
   }
 }
 
 bool KeyTable::Exceeds(uint64_t memory_bytes, size_t other_bytes_per_key) const {
   constexpr size_t kMapBytesPerKey = 32;
-  constexpr size_t kMostKeys = size_t{1} << 31;
+  constexpr size_t kMostKeys = size_t{1} << 30;
   const size_t bytes_per_key = kMapBytesPerKey + sizeof(Entry) + other_bytes_per_key;
   // An array that grows is there twice for a moment.
   return size() > kMostKeys ||
@@ -38,15 +60,14 @@ bool KeyTable::Exceeds(uint64_t memory_bytes, size_t other_bytes_per_key) const 
 Renumbering KeyTable::HalveSample() {
   sample_mask_ = 2 * sample_mask_ + 1;
   Renumbering new_ids(size(), kUnsampled);
-  ids_.clear();
+  KeyId kept = 0;
   uint64_t begin = 0;
   uint64_t kept_bytes = 0;
   for (size_t id = 0; id < size(); ++id) {
     Entry& entry = entries_[id];
     const uint64_t bytes = entry.end - begin;
     if (IsSampled(entry.hash)) {
-      new_ids[id] = static_cast<KeyId>(ids_.size());
-      ids_.emplace(entry.hash, new_ids[id]);
+      new_ids[id] = kept++;
       std::memmove(keys_.data() + kept_bytes, keys_.data() + begin, bytes);
       kept_bytes += bytes;
     }
@@ -55,6 +76,7 @@ Renumbering KeyTable::HalveSample() {
   }
   keys_.resize(kept_bytes);
   Renumber(new_ids, entries_);
+  Reindex(size());
   return new_ids;
 }
 

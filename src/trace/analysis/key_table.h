@@ -1,8 +1,6 @@
 #ifndef UPDRAFT_SRC_TRACE_ANALYSIS_KEY_TABLE_H_
 #define UPDRAFT_SRC_TRACE_ANALYSIS_KEY_TABLE_H_
 
-#include <absl/container/flat_hash_map.h>
-
 #include <cstdint>
 #include <limits>
 #include <span>
@@ -10,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/pages.h"
 #include "trace/query.h"
 
 namespace updraft::trace {
@@ -22,8 +21,8 @@ inline constexpr KeyId kUnsampled = std::numeric_limits<KeyId>::max();
 using Renumbering = std::vector<KeyId>;
 
 // Moves what is kept by id to its new place.
-template <typename T>
-void Renumber(const Renumbering& new_ids, std::vector<T>& by_id) {
+template <typename Vector>
+void Renumber(const Renumbering& new_ids, Vector& by_id) {
   size_t kept = 0;
   for (size_t id = 0; id < by_id.size(); ++id) {
     if (new_ids[id] != kUnsampled) by_id[kept++] = by_id[id];
@@ -62,9 +61,19 @@ class KeyTable {
     uint64_t end;  // Of its key in `keys_`.
   };
 
-  bool IsSampled(uint64_t hash) const { return (hash & sample_mask_) == 0; }
+  struct Slot {
+    uint64_t hash = 0;
+    KeyId id = kUnsampled;  // So while it is empty.
+  };
 
-  absl::flat_hash_map<uint64_t, KeyId> ids_;
+  bool IsSampled(uint64_t hash) const { return (hash & sample_mask_) == 0; }
+  size_t HomeOf(uint64_t hash) const { return (hash >> 32) * slots_.size() >> 32; }
+  Slot& SlotFor(uint64_t hash);
+  void Reindex(size_t keys);
+
+  // Probed in order, in huge pages. A key then costs one cache miss, which can be started
+  // early. That took half the time of absl::flat_hash_map.
+  base::PagedVector<Slot> slots_;
   std::vector<Entry> entries_;
   std::string keys_;
   uint64_t sample_mask_ = 0;

@@ -1,10 +1,10 @@
 #include "trace/analysis/profile.h"
 
 #include <algorithm>
+#include <bit>
 #include <span>
 #include <utility>
 
-#include "base/prefetch.h"
 #include "base/status.h"
 #include "text/text.h"
 #include "trace/random.h"
@@ -25,9 +25,9 @@ class Profiler {
     // A table's first rows may not yet show that its times have fractions.
     if (profile_.queries == 0) profile_.time_step_micros = info_.time_step_micros;
     profile_.keys.Number(queries, ids_);
-    profile_.by_key.resize(profile_.keys.size());
+    GrowKeyProfiles();
     for (const KeyId id : ids_) {
-      if (id != kUnsampled) base::Prefetch(&profile_.by_key[id], 2 * base::kCacheLineBytes);
+      if (id != kUnsampled) PrefetchKey(profile_.by_key[id]);
     }
     for (size_t i = 0; i < queries.size(); ++i) {
       AddQuery(queries[i], ids_[i]);
@@ -65,6 +65,18 @@ class Profiler {
   }
 
  private:
+  // It may span two cache lines.
+  static void PrefetchKey(const KeyProfile& key) {
+    __builtin_prefetch(&key.accesses);
+    __builtin_prefetch(&key.value_bytes);
+  }
+
+  // By powers of two, which lie in huge pages once they are large.
+  void GrowKeyProfiles() {
+    profile_.by_key.reserve(std::bit_ceil(profile_.keys.size()));
+    profile_.by_key.resize(profile_.keys.size());
+  }
+
   uint64_t ValueBytesOf(const KeyProfile& key) const {
     if (key.value_bytes != KeyProfile::kUnknownBytes) return key.value_bytes;
     if (options_.value_bytes) return *options_.value_bytes;
@@ -98,7 +110,7 @@ class Profiler {
     if (key.accesses++ > 0) profile_.reuse_gaps.Add(profile_.queries - key.last_query, weight);
     key.last_query = profile_.queries;
     key.types |= 1U << IndexOf(query.type);
-    key.key_bytes = std::min<size_t>(query.key_bytes(), kMiB);
+    key.key_bytes = std::min<size_t>(query.key_bytes(), std::numeric_limits<uint16_t>::max());
     const bool is_whole_value = IsPointRead(query.type) || query.type == QueryType::kPut;
     if (query.size && (is_whole_value || (WritesValue(query.type) && key.accesses == 1))) {
       key.value_bytes = *query.size;

@@ -36,8 +36,8 @@ struct KeyProfile {
   uint64_t read_mark = ReadAges::kNever;
   uint64_t write_mark = ReadAges::kNever;
   uint32_t value_bytes = kUnknownBytes;
-  uint32_t key_bytes : 23 = 0;
-  uint32_t types : 9 = 0;  // A bit for each QueryType.
+  uint16_t key_bytes = 0;
+  uint16_t types = 0;  // A bit for each QueryType.
 };
 
 // One of some evenly chosen queries.
@@ -70,7 +70,7 @@ struct Profile {
 
   // Of the keys in the sample. Weights make up for the others.
   KeyTable keys;
-  std::vector<KeyProfile> by_key;
+  base::PagedVector<KeyProfile> by_key;
   std::vector<KeyId> key_order;
   Distribution reuse_gaps;  // The queries from one of a key to its next.
   std::vector<QueryPoint> points;

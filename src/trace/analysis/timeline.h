@@ -22,7 +22,7 @@ inline uint64_t TotalOf(const CountsByType& counts) {
 class Timeline {
  public:
   // Time has any unit, and must not go back.
-  void Add(uint64_t time, QueryType type) {
+  [[gnu::always_inline]] void Add(uint64_t time, QueryType type) {
     while (time >> shift_ >= kMostStretches) {
       Coarsen();
     }

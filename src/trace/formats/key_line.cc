@@ -1,5 +1,8 @@
 #include "trace/formats/key_line.h"
 
+#include <array>
+#include <cstdint>
+
 #include "base/status.h"
 #include "text/lines.h"
 #include "text/text.h"
@@ -9,8 +12,21 @@ namespace {
 
 constexpr std::string_view kKeySeparators = " \t,;";
 
-bool IsOrdinaryKeyLetter(char letter) {
-  return letter > '"' && letter <= '~' && letter != ',' && letter != ';' && letter != '`';
+constexpr std::array<bool, 256> kIsUnusualInKey = [] {
+  std::array<bool, 256> is_unusual = {};
+  for (size_t letter = 0; letter < is_unusual.size(); ++letter) {
+    is_unusual[letter] =
+        letter <= '"' || letter > '~' || letter == ',' || letter == ';' || letter == '`';
+  }
+  return is_unusual;
+}();
+
+bool IsOrdinaryKey(std::string_view line) {
+  bool is_unusual = false;
+  for (const char letter : line) {
+    is_unusual |= kIsUnusualInKey[static_cast<uint8_t>(letter)];
+  }
+  return !is_unusual;
 }
 
 }  // namespace
@@ -32,7 +48,7 @@ bool TakeQuotedField(std::string_view& text, std::string& content) {
 absl::StatusOr<std::optional<std::string_view>> KeyOfLine(std::string_view line, bool literal,
                                                           std::string& scratch) {
   if (line.empty()) return std::nullopt;
-  if (literal || std::ranges::all_of(line, IsOrdinaryKeyLetter)) return line;
+  if (literal || IsOrdinaryKey(line)) return line;
   UPDRAFT_RETURN_IF_ERROR(CheckPlainText(line));
   line = Trim(line);
   if (line.starts_with("```")) return Invalid("{} is a Markdown fence: delete it", Quote(line));

@@ -17,10 +17,11 @@ namespace {
 constexpr uint64_t kMostRepeats = 1'000'000;
 constexpr double kMostSeconds = 1e13;
 
-// In lower case, without spaces and punctuation.
+// In lower case, and without what joins words.
 std::string Simplified(std::string_view name) {
   std::string simple = Lowercase(name);
-  std::erase_if(simple, [](char letter) { return letter < 'a' || letter > 'z'; });
+  std::erase_if(simple,
+                [](char letter) { return letter == ' ' || letter == '_' || letter == '-'; });
   return simple;
 }
 
@@ -123,12 +124,20 @@ std::string_view RowFormat::name() const {
 void RowFormat::Split(std::string_view line) {
   fields_.clear();
   unquoted_.clear();
+  has_quoted_field_ = false;
   unquoted_.reserve(line.size());  // So that the fields in it stay where they are.
   if (separator_ == kSpaces) line = Trim(line);
   while (true) {
-    std::string_view rest = line.substr(std::min(line.find_first_not_of(' '), line.size()));
+    line.remove_prefix(std::min(line.find_first_not_of(' '), line.size()));
+    std::string_view rest = line;
     const size_t start = unquoted_.size();
-    const bool is_quoted = TakeQuotedField(rest, unquoted_);
+    const bool is_quoted =
+        TakeQuotedField(rest, unquoted_) && Trim(rest.substr(0, rest.find(separator_))).empty();
+    has_quoted_field_ = has_quoted_field_ || is_quoted;
+    if (!is_quoted) {
+      unquoted_.resize(start);
+      rest = line;
+    }
     const size_t end = rest.find(separator_);
     fields_.push_back(is_quoted ? std::string_view(unquoted_).substr(start)
                                 : Trim(rest.substr(0, end)));
@@ -145,7 +154,7 @@ absl::Status RowFormat::FitFields() {
   if (fields_.size() < field_count_ && fields_.size() + blank_last_fields_ >= field_count_) {
     fields_.resize(field_count_);
   }
-  if (fields_.size() > field_count_ && places_[kClient] && unquoted_.empty()) {
+  if (fields_.size() > field_count_ && places_[kClient] && !has_quoted_field_) {
     const auto first = fields_.begin() + static_cast<ptrdiff_t>(*places_[kKey]);
     const auto last = first + static_cast<ptrdiff_t>(fields_.size() - field_count_);
     *first = std::string_view(first->data(), last->data() + last->size());

@@ -59,6 +59,7 @@ class RowFormat {
   std::vector<std::string_view> fields_;
   size_t blank_last_fields_ = 0;  // Not in `fields_`.
   std::string unquoted_;
+  bool has_quoted_field_ = false;  // Such a field does not lie in the line.
 };
 
 }  // namespace updraft::trace

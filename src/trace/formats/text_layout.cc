@@ -22,12 +22,12 @@ bool IsBlankRow(const Line& line) {
 // The layout, if a table begins with that line.
 std::optional<TextLayout> TableAt(std::span<const Line> lines, size_t index) {
   for (const char separator : {',', '\t', ';', '|', kSpaces}) {
-    if (auto rows = RowFormat::OfHeader(lines[index].text, separator)) {
-      return TextLayout{index + 1, std::move(rows)};
-    }
     RowFormat twitter = RowFormat::OfTwitter(separator);
     if (twitter.Parse(lines[index].text).value_or(std::nullopt)) {
       return TextLayout{index, std::move(twitter)};
+    }
+    if (auto rows = RowFormat::OfHeader(lines[index].text, separator)) {
+      return TextLayout{index + 1, std::move(rows)};
     }
   }
   return std::nullopt;

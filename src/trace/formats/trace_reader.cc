@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <future>
 
 #include "base/status.h"
 #include "text/text.h"
@@ -14,9 +15,11 @@
 namespace updraft::trace {
 namespace {
 
+// Enough to be worth a thread.
+constexpr size_t kQueriesPerBatch = 16'384;
+constexpr size_t kBatchBytes = kMiB;
 // Enough for the cache misses of their keys to overlap.
-constexpr size_t kQueriesPerBatch = 128;
-constexpr size_t kBatchBytes = 64 * kKiB;
+constexpr size_t kQueriesPerVisit = 64;
 
 OpenedParser OpenParser(std::unique_ptr<ByteSource> source, bool literal, TraceInfo& info) {
   UPDRAFT_ASSIGN_OR_RETURN(auto peeked, PeekedSource::Open(std::move(source), kRocksDbStartBytes));
@@ -37,56 +40,72 @@ absl::StatusOr<std::unique_ptr<TraceReader>> TraceReader::OpenSource(
     std::unique_ptr<ByteSource> source, const ReadingOptions& options) {
   auto reader = std::make_unique<TraceReader>();
   reader->options_ = options;
-  reader->bytes_.reserve(kBatchBytes);
   UPDRAFT_ASSIGN_OR_RETURN(reader->parser_,
-                           OpenParser(std::move(source), options.literal, reader->info_));
+                           OpenParser(std::move(source), options.literal, reader->parser_info_));
+  reader->info_ = reader->parser_info_;
   return reader;
 }
 
 bool TraceReader::IsWanted(uint64_t family) {
   if (!options_.family) return true;
   if (!last_family_ || last_family_->first != family) {
-    last_family_ = {family, info_.FamilyName(family) == *options_.family};
+    last_family_ = {family, parser_info_.FamilyName(family) == *options_.family};
   }
   return last_family_->second;
 }
 
-std::string_view TraceReader::Keep(std::string_view bytes) {
-  bytes_.append(bytes);
-  return {bytes_.data() + bytes_.size() - bytes.size(), bytes.size()};
+std::string_view TraceReader::Batch::Keep(std::string_view text) {
+  if (bytes.size() + text.size() > kBatchBytes) return overflow.emplace_back(text);
+  bytes.append(text);
+  return {bytes.data() + bytes.size() - text.size(), text.size()};
 }
 
-absl::Status TraceReader::FillBatch() {
-  batch_.clear();
-  bytes_.clear();
-  const uint64_t most =
-      std::min<uint64_t>(kQueriesPerBatch, options_.most_queries - queries_read());
-  ended_ = most == 0;
-  for (Query query; batch_.size() < most;) {
-    const absl::StatusOr<bool> found = parser_->Next(query);
-    if (!found.value_or(false)) {
-      ended_ = true;
-      return found.status();
+void TraceReader::Fill(Batch& batch) {
+  batch.queries.clear();
+  batch.bytes.clear();
+  batch.bytes.reserve(kBatchBytes);
+  batch.overflow.clear();
+  for (Query query; batch.queries.size() < kQueriesPerBatch && batch.overflow.empty();) {
+    const absl::StatusOr<bool> found =
+        queries_filled_ < options_.most_queries ? parser_->Next(query) : false;
+    if (!found.ok() || !*found) {
+      batch.is_last = true;
+      batch.ending = found.status();
+      return;
     }
     if (!IsWanted(query.family)) continue;
+    ++queries_filled_;
     latest_micros_ = std::max(latest_micros_, query.micros);
-    Query& kept = batch_.emplace_back(query);
+    Query& kept = batch.queries.emplace_back(query);
     kept.micros = latest_micros_;
-    if (bytes_.size() + query.key.size() + query.argument.value_or("").size() > kBatchBytes) break;
-    kept.key = Keep(query.key);
-    if (query.argument) kept.argument = Keep(*query.argument);
+    kept.key = batch.Keep(query.key);
+    if (query.argument) kept.argument = batch.Keep(*query.argument);
   }
-  return absl::OkStatus();
 }
 
 absl::Status TraceReader::ReadAll(
     const std::function<absl::Status(std::span<const Query>)>& visit) {
-  absl::Status ending;
-  while (!ended_) {
-    ending = FillBatch();
-    queries_read_.store(queries_read() + batch_.size(), std::memory_order_relaxed);
-    if (!batch_.empty()) UPDRAFT_RETURN_IF_ERROR(visit(batch_));
+  auto batch = std::make_unique<Batch>();
+  auto next = std::make_unique<Batch>();
+  Fill(*batch);
+  while (true) {
+    const bool has_news = info_.family_names.size() != parser_info_.family_names.size();
+    if (has_news || batch->is_last || queries_read() == 0) info_ = parser_info_;
+    std::future<void> ahead;
+    if (!batch->is_last) ahead = std::async(std::launch::async, [this, &next] { Fill(*next); });
+    for (std::span<const Query> rest = batch->queries; !rest.empty();) {
+      const size_t count = std::min(rest.size(), kQueriesPerVisit);
+      UPDRAFT_RETURN_IF_ERROR(visit(rest.first(count)));
+      rest = rest.subspan(count);
+    }
+    queries_read_ += batch->queries.size();
+    if (batch->is_last) return Conclude(batch->ending);
+    ahead.get();
+    batch.swap(next);
   }
+}
+
+absl::Status TraceReader::Conclude(const absl::Status& ending) {
   if (!IsCutShort(ending) || queries_read() == 0) {
     UPDRAFT_RETURN_IF_ERROR(ending);
   } else {

@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <deque>
 #include <filesystem>
 #include <functional>
 #include <limits>
@@ -16,6 +17,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/prefetch.h"
 #include "text/byte_source.h"
 #include "trace/formats/query_parser.h"
 
@@ -37,7 +39,8 @@ class TraceReader {
   static absl::StatusOr<std::unique_ptr<TraceReader>> OpenSource(
       std::unique_ptr<ByteSource> source, const ReadingOptions& options = {});
 
-  // Gives all queries to `visit`, some at a time. Their bytes last only for that call.
+  // Gives all queries to `visit`, some at a time. Their bytes last only for that call. Another
+  // thread reads ahead meanwhile.
   absl::Status ReadAll(const std::function<absl::Status(std::span<const Query>)>& visit);
 
   const TraceInfo& info() const { return info_; }
@@ -45,21 +48,32 @@ class TraceReader {
   uint64_t queries_read() const { return queries_read_.load(std::memory_order_relaxed); }
 
  private:
-  absl::Status FillBatch();
+  // The two threads must not share a cache line.
+  struct alignas(base::kCacheLineBytes) Batch {
+    std::string_view Keep(std::string_view text);
+
+    std::vector<Query> queries;
+    // What they point to. The batch ends with the first query that does not fit in `bytes`.
+    std::string bytes;
+    std::deque<std::string> overflow;
+    bool is_last = false;
+    absl::Status ending;
+  };
+
+  void Fill(Batch& batch);
   bool IsWanted(uint64_t family);
-  std::string_view Keep(std::string_view bytes);
+  absl::Status Conclude(const absl::Status& ending);
 
   ReadingOptions options_;
-  TraceInfo info_;
-  std::unique_ptr<QueryParser> parser_;
-  bool ended_ = false;
-  uint64_t latest_micros_ = 0;
-  std::optional<std::pair<uint64_t, bool>> last_family_;  // And whether it is wanted.
+  TraceInfo info_;  // As of the batch that is being visited.
   std::atomic<uint64_t> queries_read_ = 0;
 
-  std::vector<Query> batch_;
-  // What the batch points to. A large query ends the batch, and stays in the parser.
-  std::string bytes_;
+  // Used by whichever thread fills a batch.
+  TraceInfo parser_info_;
+  std::unique_ptr<QueryParser> parser_;
+  uint64_t queries_filled_ = 0;
+  uint64_t latest_micros_ = 0;
+  std::optional<std::pair<uint64_t, bool>> last_family_;  // And whether it is wanted.
 };
 
 }  // namespace updraft::trace

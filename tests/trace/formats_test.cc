@@ -100,6 +100,7 @@ TEST_CASE("Twitter's rows read the same however they were saved") {
   Strings forms = AsPeopleSaveIt(clean);
   forms.push_back("Timestamp,Anonymized key,Key size,Value size,Client id,Operation,TTL\n" + clean);
   forms.push_back(Replaced(clean, "get", "GET"));
+  forms.push_back("```csv\n" + Replaced(clean, "213", "213.0") + "```\n");
   for (const std::string& form : forms) {
     CAPTURE(form);
     CHECK(ReadTrace(form).queries == trace.queries);
@@ -154,7 +155,7 @@ TEST_CASE("text that cannot be read gets its cause and its line") {
       {std::string(70'000, 'k'), 1, "longer than"},
       {row + "5,a,1,2,3,got,0\n" + row, 2, "\"got\" is not an operation"},
       {row + "5,a,1,2.5,3,get,0\n", 2, "size \"2.5\""},
-      {row + "noon,a,1,2,3,get,0\n", 2, "time \"noon\""},
+      {"noon,a,1,2,3,get,0\n" + row, 1, "time \"noon\""},
       {row + "5,a,1\n" + row, 2, "3 columns, not 7"},
       {row + "5,a,\"\",1,2,3,get,0\n", 2, "8 columns, not 7"},
       {"key1,get\nkey2,put\n", 1, "header"},

@@ -19,7 +19,7 @@ namespace {
 
 constexpr double kPlotWidth = 640;
 constexpr double kPlotHeight = 300;
-constexpr double kPlotLeft = 72;
+constexpr double kPlotLeft = 80;
 constexpr double kPlotRight = kPlotWidth - 28;
 constexpr double kPlotTop = 34;
 constexpr double kPlotBottom = kPlotHeight - 44;

@@ -60,9 +60,9 @@ absl::StatusOr<QueryType> TypeOfOperation(std::string_view name) {
   return Invalid("{} is not an operation such as get, set or delete", Quote(name));
 }
 
-// Such as "-----+----", under a header.
+// Such as "-----+----" under a header, or the fence around a table in Markdown.
 bool IsRule(std::string_view line) {
-  return line.find_first_not_of("-=+|: \t") == std::string_view::npos;
+  return line.find_first_not_of("-=+|: \t") == std::string_view::npos || line == "```";
 }
 
 }  // namespace
@@ -114,6 +114,12 @@ RowFormat RowFormat::OfTwitter(char separator) {
   RowFormat format = *OfHeader("time,key,key_size,size,client_id,op,ttl", ',');
   format.separator_ = separator;
   return format;
+}
+
+bool RowFormat::LooksLikeRow(std::string_view line) {
+  Split(line);
+  const bool has_digit = line.find_first_of("0123456789") != std::string_view::npos;
+  return separator_ != kSpaces && has_digit && fields_.size() + 1 >= field_count_;
 }
 
 std::string_view RowFormat::name() const {
@@ -169,7 +175,10 @@ absl::Status RowFormat::ReadCount(Column column, std::string_view what, uint64_t
   if (!places_[column] || fields_[*places_[column]].empty()) return absl::OkStatus();
   const std::string_view text = fields_[*places_[column]];
   const auto [end, error] = std::from_chars(text.begin(), text.end(), count.emplace());
-  if (error == std::errc() && end == text.end() && *count <= most) return absl::OkStatus();
+  // Data frames write whole numbers as "48.0".
+  const std::string_view rest(end, text.end());
+  if (error == std::errc() && (rest.empty() || rest == ".0") && *count <= most)
+    return absl::OkStatus();
   return Invalid("the {} {} is not a whole number up to {}, in plain digits", what, Quote(text),
                  most);
 }

@@ -35,6 +35,9 @@ class RowFormat {
   // Nothing for a line that holds no row. The row's bytes are good until the next call.
   absl::StatusOr<std::optional<TraceRow>> Parse(std::string_view line);
 
+  // Whether it is more likely a row, if a malformed one, than a title.
+  bool LooksLikeRow(std::string_view line);
+
   std::string_view name() const;
   bool has_times() const { return places_[kTime].has_value(); }
 

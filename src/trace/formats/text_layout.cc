@@ -24,7 +24,11 @@ std::optional<TextLayout> TableAt(std::span<const Line> lines, size_t index) {
   for (const char separator : {',', '\t', ';', '|', kSpaces}) {
     RowFormat twitter = RowFormat::OfTwitter(separator);
     if (twitter.Parse(lines[index].text).value_or(std::nullopt)) {
-      return TextLayout{index, std::move(twitter)};
+      size_t first = 0;
+      while (first < index && !twitter.LooksLikeRow(lines[first].text)) {
+        ++first;
+      }
+      return TextLayout{first, std::move(twitter)};
     }
     if (auto rows = RowFormat::OfHeader(lines[index].text, separator)) {
       return TextLayout{index + 1, std::move(rows)};
@@ -87,7 +91,7 @@ TextLayout DetectLayout(std::span<const Line> lines) {
     skipped_end = filled[i];
   }
   TextLayout layout = table ? *std::move(table) : TextLayout{FindFirstKey(lines, filled)};
-  if (!layout.rows) skipped_end = layout.first_row;
+  skipped_end = layout.rows ? std::min(skipped_end, layout.first_row) : layout.first_row;
   for (const size_t index : filled) {
     if (index >= skipped_end) break;
     layout.warnings.push_back(fmt::format("line {}, {}, was taken for a title", lines[index].number,

@@ -185,10 +185,10 @@ void DescribeRanges(const Profile& profile, const KeySummary& summary, report::D
   std::vector<trace::RangeSummary> hottest = summary.ranges;
   std::ranges::stable_sort(hottest, std::greater<>(), &trace::RangeSummary::access_share);
   hottest.resize(std::min(hottest.size(), kShownRanges));
-  report::Table table = {{{"from", "to", "share"}}, 2};
+  report::Table table = {{{"share", "from", "to"}}, 3};
   for (const trace::RangeSummary& range : hottest) {
-    table.rows.push_back({ShortKey(profile, range.first), ShortKey(profile, range.last),
-                          FormatPercent(range.access_share)});
+    table.rows.push_back({FormatPercent(range.access_share), ShortKey(profile, range.first),
+                          ShortKey(profile, range.last)});
   }
   document.blocks.emplace_back(table);
 

@@ -45,7 +45,7 @@ uint64_t PeakResidentBytes() {
 
 // Of many records, most go in key order, which is several times quicker. The rest are then
 // scattered among them, and keep every level compacting.
-void Load(DB& db, const Shape& shape, Random& random) {
+void LoadShaped(DB& db, const Shape& shape, Random& random) {
   const auto put = [&](uint64_t record) {
     Ok(db.Put(shape.KeyOf(record), random.Bytes(shape.value_bytes)));
   };
@@ -97,7 +97,7 @@ void Check(const Shape& shape, uint64_t fast_bytes, uint64_t memory_bytes) {
   };
 
   Random random(1);
-  Load(*db, shape, random);
+  LoadShaped(*db, shape, random);
   report("loaded");
   for (int round = 0; round < 2; ++round) {
     Threads threads;

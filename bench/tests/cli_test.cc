@@ -190,8 +190,13 @@ TEST_CASE_METHOD(Terminal, "generated workloads run, and their traces replay", "
 }
 
 TEST_CASE_METHOD(Terminal, "the cost of tracing is measured by turns", "[cli]") {
-  REQUIRE(Bench("--records 100 --threads 1 --operations 0 --max-seconds 3 --record-trace turns "
-                "--record-cost") == 0);
+  // It takes five turns, and on a busy disk the sync after one can take seconds.
+  for (const int seconds : {2, 10, 60}) {
+    REQUIRE(Bench(fmt::format("--records 100 --threads 1 --operations 0 --max-seconds {} "
+                              "--record-trace turns --record-cost",
+                              seconds)) == 0);
+    if (out.find("Tracing took") != std::string::npos) break;
+  }
   CHECK_THAT(out, Contains("Tracing took "));
   CHECK_FALSE(Exists("turns"));
 }

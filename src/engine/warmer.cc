@@ -11,6 +11,10 @@ constexpr size_t kMostKeysPerWarmingRead = 64;
 // RALT cuts a hot set that reaches its limit back to 95%, and would cut the oldest: the hottest.
 constexpr uint64_t kWarmedPercentOfHotLimit = 94;
 
+// With small records, RALT's own size is the limit. Hot keys may take 70% of it.
+constexpr uint64_t kWarmedPercentOfHeatLimit = 60;
+constexpr uint64_t kHeatBytesBesideKey = 16;
+
 // RALT learns of the records first, so that demotions keep their copies.
 absl::Status SettleWarming(const WarmingParts& parts) {
   parts.hot_set.ralt.Flush();
@@ -28,12 +32,14 @@ absl::StatusOr<uint64_t> WarmKeys(const WarmingParts& parts,
   const uint64_t hot_limit_bytes =
       std::min(bounds.max_hot_bytes, bounds.max_total_bytes - bounds.max_physical_bytes);
   const uint64_t room_bytes = hot_limit_bytes / 100 * kWarmedPercentOfHotLimit;
+  const uint64_t heat_room_bytes = bounds.max_physical_bytes / 100 * kWarmedPercentOfHeatLimit;
   const tier::PromotionPool& pool = *parts.hot_set.pool;
   uint64_t settled_pool_bytes = 0;  // Of other families.
   uint64_t records = 0;
   uint64_t bytes = 0;
+  uint64_t heat_bytes = 0;
   uint64_t largest_bytes = 0;
-  for (size_t count = 1; !keys.empty() && bytes < room_bytes;) {
+  for (size_t count = 1; !keys.empty() && bytes < room_bytes && heat_bytes < heat_room_bytes;) {
     const std::span<const std::string_view> batch = keys.first(std::min(count, keys.size()));
     keys = keys.subspan(batch.size());
     UPDRAFT_ASSIGN_OR_RETURN(const std::vector<GetResult> results, parts.read(batch));
@@ -44,6 +50,7 @@ absl::StatusOr<uint64_t> WarmKeys(const WarmingParts& parts,
       const uint64_t record_bytes = ralt::RecordBytes(batch[i], (*results[i])->size());
       ++records;
       bytes += record_bytes;
+      heat_bytes += batch[i].size() + kHeatBytesBesideKey;
       largest_bytes = std::max(largest_bytes, record_bytes);
       longest_key = std::max(longest_key, batch[i].size());
     }

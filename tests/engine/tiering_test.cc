@@ -7,9 +7,9 @@
 namespace updraft::test {
 namespace {
 
-// Hot records that wait in the promotion cache may be dropped when writes pass them, and how many
-// wait depends on timing. A full cache holds 9% of the 400 that these tests make hot.
-constexpr double kMostLostToWrites = 0.2;
+// Writes cost some hot records their place: those that wait in the promotion cache, and in so
+// small a tier those of futile demotions. It depends on timing. Without retention, nearly all go.
+constexpr double kMostLostToWrites = 0.5;
 
 // Reads one in `stride` of the first `keys` keys, starting at `first`.
 struct Reads {

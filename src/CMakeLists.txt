@@ -5,10 +5,16 @@ find_path(UPDRAFT_XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 # within trace/, and text/, are for the programs.
 add_library(updraft STATIC)
 add_library(updraft::updraft ALIAS updraft)
-foreach(layer base trace hotring lsm ralt tier engine repair c)
+foreach(layer base policy trace hotring lsm ralt tier engine repair c)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
   target_sources(updraft PRIVATE ${sources})
 endforeach()
+
+# Whether it is called is decided at run time.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+  set_source_files_properties(base/wide_hash.cc
+    PROPERTIES COMPILE_OPTIONS -mavx2 SKIP_UNITY_BUILD_INCLUSION ON)
+endif()
 
 set_target_properties(updraft PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_options(updraft PRIVATE -fno-semantic-interposition)

@@ -63,7 +63,7 @@ class DB {
 
   // Reading
 
-  // Gets are what makes a record hot.
+  // Gets and short scans are what makes a record hot.
   GetResult Get(std::string_view key, const ReadOptions& options = {});
   // Returns whether the key was found. Reuses the memory of `value`, which is empty if it was not,
   // and must not hold `key`.
@@ -136,7 +136,8 @@ class DB {
   // Flushes, then rewrites every table to free the space of deleted and overwritten records.
   // Records on the fast tier stay there, but for those of Placement::kSlow.
   absl::Status CompactAll();
-  // Returns once no background work is running or due.
+  // Returns once no background work is running or due. If the fast tier is nearly full of records
+  // that the slow one lacks, that includes writing them there too.
   absl::Status WaitForIdle();
 
   // Durably makes a database of its own that holds all earlier writes, while others go on. Tables

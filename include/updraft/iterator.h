@@ -17,6 +17,8 @@ class VisibleRecords;
 // bounds of its ReadOptions. It starts unpositioned. Used by one thread at a time. It may outlive
 // the database, and may then stop with an error.
 //
+// A seek with up to 256 records after it makes their range hot, as a Get does a record.
+//
 // It keeps the files and memtables of its state. While they fill the fast budget, new tables go to
 // the slow tier.
 class Iterator {

@@ -65,7 +65,7 @@ struct Options {
 
   // Switching one off changes speed, never an answer.
   struct Experiments {
-    // The three ways in which a hot record stays on or reaches the fast tier.
+    // The three ways in which a single hot record stays on or reaches the fast tier.
     bool retention = true;
     bool promotion_by_compaction = true;
     bool promotion_by_flush = true;
@@ -75,6 +75,8 @@ struct Options {
     // the file system shuts down among them, the process may get SIGBUS where it would get an
     // error.
     bool mapped_log = true;
+    // Short ranges that are scanned often are copied to the fast tier whole.
+    bool promotion_by_scan = true;
   };
   Experiments experiments;
 };

@@ -35,6 +35,7 @@ struct FamilyStats {
   uint64_t fast_table_bytes = 0;
   uint64_t slow_table_bytes = 0;
   uint64_t range_deletions = 0;  // Those that are flushed and may still hide a record.
+  uint64_t complete_ranges = 0;  // Those that a scan reads from the fast tier alone.
 };
 
 struct PathwayStats {
@@ -83,6 +84,7 @@ struct Stats {
   PathwayStats retained;
   PathwayStats promoted_by_compaction;
   PathwayStats promoted_by_flush;
+  PathwayStats promoted_by_scan;
   // Promotions given up because the key may have been written since it was read.
   uint64_t promotions_cancelled = 0;
 
@@ -132,7 +134,7 @@ struct KeyLocation {
 
   Place place = Place::kMemtable;
   int level = -1;         // -1 in memory.
-  bool promoted = false;  // Whether it is a copy of a record on the slow tier.
+  bool promoted = false;  // Whether it is a copy of a record that the slow tier holds too.
   double heat = 0;        // The key's reads but the very latest, each counting less as it ages.
   bool hot = false;       // Whether that earns it a place on the fast tier.
 };

@@ -17,10 +17,10 @@ constexpr uint64_t kMemoryPerReadaheadByte = 16;
 absl::StatusOr<std::shared_ptr<lsm::Scheduler>> NewScheduler(const tier::Sizing& sizing) {
   constexpr int kThreads = FamilySet::kCompactionsPerDevice;
   // RALT's flush and compaction get threads too, so that they never wait behind the data's.
-  const std::array<int, lsm::kDeviceCount> two_tiers = {kThreads + 2, kThreads};
-  const std::array<int, lsm::kDeviceCount> one_tier = {kThreads, 0};
+  constexpr int kHeatThreads = 2;
   try {
-    return std::make_shared<lsm::ThreadScheduler>(sizing.tiered ? two_tiers : one_tier);
+    if (!sizing.tiered) return std::make_shared<lsm::ThreadScheduler>(std::array{kThreads, 0});
+    return std::make_shared<lsm::ThreadScheduler>(std::array{kThreads, kThreads}, kHeatThreads);
   } catch (const std::system_error& error) {
     return absl::ResourceExhaustedError(fmt::format("cannot start a thread: {}", error.what()));
   }
@@ -70,6 +70,9 @@ Engine::Engine(const Options& options, const tier::Sizing& sizing, Runtime runti
         committer_.SealIfFull();
         families_.ScheduleCompactions();
       }) {
+  if (hot_set_ != nullptr && options.experiments.promotion_by_scan && !read_only_) {
+    scan_listener_ = std::make_shared<ScanListener>(budget_, [this] { families_.ScheduleSoon(); });
+  }
   storage_.store->QueueSlowDeletions([this] { slow_deleter_.Wake(); });
   views_.Publish(storage_.log_position.last_sequence);
   std::vector<StoredFamily> stored_families = std::exchange(storage_.families, {});
@@ -83,7 +86,7 @@ Engine::Engine(const Options& options, const tier::Sizing& sizing, Runtime runti
 std::unique_ptr<tier::HotSet> Engine::NewHotSet(const Options& options,
                                                 const tier::Sizing& sizing) {
   const auto on_resize = [this] {
-    budget_.NoteHeatResized();
+    budget_.NoteHeatResized(views_.last_sequence());
     families_.ScheduleCompactions();
   };
   // Not make_unique: the members cannot be moved into place.
@@ -197,8 +200,11 @@ std::vector<GetResult> Engine::MultiGet(Family family, std::span<const std::stri
 
 std::unique_ptr<VisibleRecords> Engine::Scan(Family family, const ReadOptions& options) const {
   const uint64_t memory_bytes = storage_.store->caches().budget->limit_bytes();
-  return std::make_unique<VisibleRecords>(Pin(family, options.snapshot), options,
-                                          memory_bytes / kMemoryPerReadaheadByte, wall_alarm_);
+  const uint64_t short_scan_bytes = hot_set_ == nullptr ? 0 : hot_set_->pool->flush_bytes.load();
+  return std::make_unique<VisibleRecords>(
+      Pin(family, options.snapshot), options,
+      VisibleRecords::Support{memory_bytes / kMemoryPerReadaheadByte, wall_alarm_, scan_listener_,
+                              short_scan_bytes});
 }
 
 absl::StatusOr<RangeSize> Engine::ApproximateSize(Family family, std::string_view begin,
@@ -298,6 +304,7 @@ absl::Status Engine::WaitForIdle() {
     if (hot_set_ != nullptr) hot_set_->ralt.WaitForIdle();
     wall_remover_.WaitForIdle();
     flusher_.WaitForIdle();
+    budget_.NoteQuiet();
     status = families_.WaitForIdle();
   }
   slow_deleter_.WaitForIdle();
@@ -343,6 +350,7 @@ absl::Status Engine::Close() {
   if (close_result_) return *close_result_;
   health_.Close();
   wall_alarm_->SetListener(nullptr);
+  if (scan_listener_ != nullptr) scan_listener_->Close();
   families_.Stop();
   wall_remover_.Stop();
   flusher_.Stop();

@@ -96,6 +96,7 @@ class Engine {
 
   lsm::SerialJob wall_remover_;
   const std::shared_ptr<base::Alarm> wall_alarm_ = std::make_shared<base::Alarm>();
+  std::shared_ptr<ScanListener> scan_listener_;  // Null if scans leave no heat.
   uint64_t torn_log_bytes_ = 0;
   // Until the manifest names the new log, syncing it would vouch for the torn ones before it.
   bool has_log_ = false;

@@ -92,6 +92,7 @@ void FamilySet::NoteVersion(const FamilyTree& family,
                                       ? parts_.views.last_sequence()
                                       : version->deletions().newest_sequence());
   parts_.budget.Report(*family.state, *version);
+  parts_.store->slow_way().set_urgent(parts_.budget.pressure().value > 0);
 }
 
 // A tree schedules after its own changes. Those also change what the budget asks of the others.
@@ -230,7 +231,8 @@ void FamilySet::AddTo(Stats& stats) const {
     AddTotals(fast, stats.fast);
     AddTotals(slow, stats.slow);
     stats.families.push_back({family->entry.name, family->entry.options.placement, fast.file_bytes,
-                              slow.file_bytes, version->deletions().size()});
+                              slow.file_bytes, version->deletions().size(),
+                              version->marks().size()});
     for (int level = 0; level < lsm::kLevelCount; ++level) {
       levels[level] += version->OfLevel(level);
     }

@@ -62,6 +62,8 @@ class FamilySet {
   std::unique_lock<std::mutex> Freeze() { return std::unique_lock(freeze_mutex_); }
 
   void ScheduleCompactions() const;
+  // The same on another thread, for a reader.
+  void ScheduleSoon() { rescheduler_.Wake(); }
   // After a failure, makes the manifest whole and lets the trees work again.
   absl::Status Resume() const;
   absl::Status CompactAll() const;
@@ -81,7 +83,7 @@ class FamilySet {
   base::Counter compaction_count_;
   mutable std::mutex mutex_;
   std::map<lsm::TreeId, Member> members_;
-  lsm::SerialJob rescheduler_;  // For when a snapshot goes, or room comes free.
+  lsm::SerialJob rescheduler_;  // For when a snapshot goes, room comes free, or a scan asks.
 };
 
 }  // namespace updraft::engine

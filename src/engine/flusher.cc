@@ -5,9 +5,6 @@
 namespace updraft::engine {
 namespace {
 
-// Promotion can wait, so it gives way before writes are stopped.
-constexpr double kMaxPressureForPromotion = 0.75;
-
 absl::StatusOr<lsm::Edit> WriteMemtable(const FamilyTree& family, const lsm::Memtable& memtable) {
   const std::shared_ptr<const lsm::RangeDeletions> unflushed = memtable.Deletions();
   const lsm::RangeDeletions deletions = unflushed == nullptr ? lsm::RangeDeletions() : *unflushed;
@@ -151,8 +148,7 @@ absl::Status Flusher::PromoteIfDue() {
 // Without a family, it takes the one whose cache is largest.
 absl::Status Flusher::Promote(std::optional<lsm::TreeId> wanted) {
   // The next hot read from the slow tier asks again.
-  if (parts_.budget.pressure().value > kMaxPressureForPromotion) return absl::OkStatus();
-  if (parts_.budget.room_bytes() < 2 * parts_.budget.memtable_bytes()) return absl::OkStatus();
+  if (!parts_.budget.HasRoomToPromote()) return absl::OkStatus();
 
   const std::unique_lock frozen = parts_.families.Freeze();
   const FamilySet::Member family =

@@ -29,7 +29,8 @@ Samples ByTier(const Stats& stats, Value TierStats::* member) {
 Samples ByPathway(const Stats& stats, uint64_t PathwayStats::* member) {
   return By<uint64_t>("pathway", {{"retention", stats.retained.*member},
                                   {"promotion_by_compaction", stats.promoted_by_compaction.*member},
-                                  {"promotion_by_flush", stats.promoted_by_flush.*member}});
+                                  {"promotion_by_flush", stats.promoted_by_flush.*member},
+                                  {"promotion_by_scan", stats.promoted_by_scan.*member}});
 }
 
 Samples ByLevel(const Stats& stats, uint64_t LevelStats::* member) {
@@ -67,10 +68,12 @@ void AddReads(const Stats& stats, std::vector<Metric>& metrics) {
 void AddSpace(const Stats& stats, std::vector<Metric>& metrics) {
   Samples family_bytes;
   Samples deletions;
+  Samples complete_ranges;
   for (const FamilyStats& family : stats.families) {
     family_bytes.push_back({{{"family", family.name}, {"tier", "fast"}}, family.fast_table_bytes});
     family_bytes.push_back({{{"family", family.name}, {"tier", "slow"}}, family.slow_table_bytes});
     deletions.push_back({{{"family", family.name}}, family.range_deletions});
+    complete_ranges.push_back({{{"family", family.name}}, family.complete_ranges});
   }
   metrics.insert(
       metrics.end(),
@@ -84,6 +87,8 @@ void AddSpace(const Stats& stats, std::vector<Metric>& metrics) {
        {"level_bytes", kGauge, "The size of each level", ByLevel(stats, &LevelStats::table_bytes)},
        {"family_bytes", kGauge, "The size of each family", std::move(family_bytes)},
        {"range_deletions", kGauge, "Range deletions still held", std::move(deletions)},
+       {"complete_ranges", kGauge, "Ranges that are scanned on the fast tier alone",
+        std::move(complete_ranges)},
        {"memory_bytes", kGauge, "Memory in use", Only(stats.memory_bytes)},
        {"cache_bytes", kGauge, "The caches' part of it",
         By<uint64_t>("cache",

@@ -40,12 +40,18 @@ void FoldIntoMemtable(const ReadPass& pass, const lsm::KeyLookup& lookup, size_t
   });
 }
 
-// A key turns hot with its second read.
-void LeaveHeat(const ReadPass& pass, const lsm::KeyLookup& lookup) {
-  const ralt::KeySpace& keys = pass.family().heat->keys;
-  const size_t value_bytes = lookup.value().value_or("").size();
-  keys.RecordAccess(lookup.key().key, value_bytes);
-  if (pass.manner().makes_hot) keys.RecordAccess(lookup.key().key, value_bytes);
+// A record from a slow level counts as one, even while memory holds it.
+ralt::Source SourceOf(const KeyRead& read) {
+  const lsm::KeyLookup::Sighting& sighting = read.lookup.last();
+  if (sighting.level > tier::kLastFastLevel || PlaceOf(sighting) == Place::kPromotionCache) {
+    return ralt::Source::kSlowTier;
+  }
+  return read.is_from_record_cache ? ralt::Source::kRecordCache : ralt::Source::kFastTier;
+}
+
+ralt::Weight WeightOf(const ReadPass& pass, const KeyRead& read) {
+  if (pass.manner().makes_hot) return {.reads = 2, .makes_hot = true};
+  return {pass.family().heat->hot_set.ralt.ReadsToCount(SourceOf(read))};
 }
 
 bool EndsOnSlowLevel(const ReadPass& pass, const KeyRead& read) {
@@ -71,16 +77,31 @@ absl::StatusOr<bool> PointReader::Conclude(const ReadPass& pass, KeyRead& read) 
     FoldIntoMemtable(pass, lookup, operand_count);
   }
 
+  // A read that RALT leaves out of its sample is left out of the cache too, which then turns over
+  // less.
+  const ralt::Weight weight = leaves_heat ? WeightOf(pass, read) : ralt::Weight();
   if (read.is_from_record_cache) {
     // It is cached again once it is fast, and is then offered no more.
     if (is_promoted) family.records.Forget(lookup.key().key);
     gets_.Add(kFromRecordCache);
   } else {
-    if (!is_promoted && pass.manner().fills_cache) CacheRecord(pass, read);
+    if (!is_promoted && pass.manner().fills_cache && weight.reads > 0) CacheRecord(pass, read);
     gets_.Add(static_cast<size_t>(PlaceOf(lookup.last())));
   }
-  if (leaves_heat) LeaveHeat(pass, lookup);
+  if (leaves_heat) LeaveHeat(pass, lookup, weight);
   return true;
+}
+
+void PointReader::LeaveHeat(const ReadPass& pass, const lsm::KeyLookup& lookup,
+                            ralt::Weight weight) const {
+  const tier::FamilyHeat& heat = *pass.family().heat;
+  if (weight.reads > 0) {
+    heat.keys.RecordAccess(lookup.key().key, lookup.value().value_or("").size(), weight);
+  }
+  if (PlaceOf(lookup.last()) == Place::kPromotionCache &&
+      tier::NotePromotionCacheHit(heat.hot_set)) {
+    on_promotion_due_();
+  }
 }
 
 // What the slow tier alone makes of the key is what the promotion cache may hold.

@@ -42,6 +42,7 @@ class PointReader {
 
   absl::StatusOr<bool> Conclude(const ReadPass& pass, KeyRead& read);
   bool TryToPromote(const ReadPass& pass, KeyRead& read) const;
+  void LeaveHeat(const ReadPass& pass, const lsm::KeyLookup& lookup, ralt::Weight weight) const;
   void CacheRecord(const ReadPass& pass, const KeyRead& read) const;
 
   const tier::FastBudget& budget_;

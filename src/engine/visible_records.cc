@@ -1,6 +1,8 @@
 #include "engine/visible_records.h"
 
 #include "lsm/merging_cursor.h"
+#include "tier/complete_ranges.h"
+#include "tier/promoter.h"
 
 namespace updraft::engine {
 namespace {
@@ -39,25 +41,61 @@ lsm::DeletionView DeletionsOf(const PinnedView& pinned) {
 }  // namespace
 
 VisibleRecords::VisibleRecords(absl::StatusOr<PinnedView> pinned, const ReadOptions& options,
-                               size_t max_readahead_bytes, std::shared_ptr<base::Alarm> wall_alarm)
+                               Support support)
     : failure_(pinned.status()),
-      bounds_(BoundsOf(options, max_readahead_bytes)),
-      walls_(std::move(wall_alarm)) {
+      bounds_(BoundsOf(options, support.max_readahead_bytes)),
+      walls_(std::move(support.wall_alarm)) {
   if (!pinned.ok()) return;
   pinned_ = *std::move(pinned);
   deletions_ = DeletionsOf(pinned_);
   deletions_.on_step = [this](const lsm::Record& record) { NoteStep(record); };
+  cursor_ = NewCursor(options.leave_heat ? lsm::Access::kQuery : lsm::Access::kPeek);
+  const ReadView& view = *pinned_.view;
+  if (support.listener != nullptr && options.leave_heat &&
+      tier::TracksHeat(*view.family, *view.version)) {
+    trail_.emplace(std::move(support.listener), view, support.most_short_scan_bytes);
+  }
+}
+
+VisibleRecords::~VisibleRecords() { EndScan(); }
+
+std::unique_ptr<lsm::Cursor> VisibleRecords::NewCursor(lsm::Access access) {
   lsm::Cursors cursors;
   for (const lsm::Memtable* memtable : pinned_.view->memtables()) {
     if (memtable == nullptr) continue;
     cursors.push_back(lsm::WithoutCovered(memtable->NewCursor(), nullptr, deletions_, bounds_));
   }
-  const lsm::Access access = options.leave_heat ? lsm::Access::kQuery : lsm::Access::kPeek;
-  for (const std::shared_ptr<const lsm::Run>& run : pinned_.view->version->runs()) {
-    cursors.push_back(lsm::WithoutCovered(lsm::NewRunCursor(*run, access, bounds_), run.get(),
-                                          deletions_, bounds_));
+  const lsm::Version& version = *pinned_.view->version;
+  const bool has_marks = tier::MayRelyOnMarks(version, pinned_.sequence);
+  lsm::Cursors spared;
+  for (const std::shared_ptr<const lsm::Run>& run : version.runs()) {
+    lsm::Cursors& side = has_marks && run->place.level > tier::kLastFastLevel ? spared : cursors;
+    side.push_back(lsm::WithoutCovered(lsm::NewRunCursor(*run, access, bounds_), run.get(),
+                                       deletions_, bounds_));
   }
-  cursor_ = lsm::Merge(std::move(cursors));
+  return tier::MergeSparingSlow(std::move(cursors), std::move(spared), version.marks(), bounds_);
+}
+
+void VisibleRecords::BeginScan(std::optional<std::string_view> origin, bool forward) {
+  EndScan();
+  if (trail_) trail_->Begin(origin, forward);
+}
+
+void VisibleRecords::FollowScan() {
+  if (!trail_) return;
+  valid_ ? trail_->NoteShown(key_, value().size()) : EndScan();
+}
+
+void VisibleRecords::EndScan() {
+  if (!trail_ || !CanMove()) return;
+  if (forward_)
+    return trail_->End(valid_ ? std::nullopt : std::optional<std::string_view>(bounds_.end));
+  // Going backward the cursor stands on the key before, so the scan needs that one too.
+  if (!valid_ || !cursor_->Valid() || cursor_->record().key < bounds_.begin) {
+    return trail_->End(bounds_.begin);
+  }
+  trail_->NoteShown(cursor_->record().key, cursor_->record().value.size());
+  trail_->End(std::nullopt);
 }
 
 std::string_view VisibleRecords::value() const {
@@ -68,21 +106,29 @@ std::string_view VisibleRecords::value() const {
 // The target is copied, as it may be this iterator's own value, which moving overwrites.
 void VisibleRecords::Seek(std::string_view key) {
   if (!CanMove()) return;
-  cursor_->Seek(std::string(std::max<std::string_view>(key, bounds_.begin)));
+  const std::string target(std::max<std::string_view>(key, bounds_.begin));
+  BeginScan(target, /*forward=*/true);
+  cursor_->Seek(target);
   SettleForward();
+  FollowScan();
 }
 
 void VisibleRecords::SeekBefore(std::string_view key) {
   if (!CanMove()) return;
-  cursor_->SeekBefore(bounds_.end ? std::min<std::string_view>(key, *bounds_.end) : key);
+  if (bounds_.end) key = std::min<std::string_view>(key, *bounds_.end);
+  BeginScan(key, /*forward=*/false);
+  cursor_->SeekBefore(key);
   SettleBackward();
+  FollowScan();
 }
 
 void VisibleRecords::SeekToLast() {
   if (!CanMove()) return;
   if (bounds_.end) return SeekBefore(*bounds_.end);
+  BeginScan(std::nullopt, /*forward=*/false);
   cursor_->SeekToLast();
   SettleBackward();
+  FollowScan();
 }
 
 void VisibleRecords::Next() {
@@ -92,6 +138,7 @@ void VisibleRecords::Next() {
   if (!is_value_kept_) cursor_->Next();
   SkipVersionsOfKey();
   SettleForward();
+  FollowScan();
 }
 
 void VisibleRecords::Prev() {
@@ -99,6 +146,7 @@ void VisibleRecords::Prev() {
   walls_.NoteVisible();
   if (forward_) return SeekBefore(key_);
   SettleBackward();
+  FollowScan();
 }
 
 void VisibleRecords::SkipVersionsOfKey() {

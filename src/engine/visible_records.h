@@ -3,7 +3,10 @@
 
 #include <updraft/options.h>
 
+#include <optional>
+
 #include "engine/read_view.h"
+#include "engine/scan_trail.h"
 #include "engine/wall_meter.h"
 #include "lsm/uncovered_cursor.h"
 
@@ -16,9 +19,16 @@ namespace updraft::engine {
 // passed all versions of the key.
 class VisibleRecords {
  public:
+  struct Support {
+    size_t max_readahead_bytes = 0;
+    std::shared_ptr<base::Alarm> wall_alarm;
+    std::shared_ptr<ScanListener> listener;  // Null if scans leave no heat.
+    uint64_t most_short_scan_bytes = 0;
+  };
+
   // With an error, it shows nothing.
-  VisibleRecords(absl::StatusOr<PinnedView> pinned, const ReadOptions& options,
-                 size_t max_readahead_bytes, std::shared_ptr<base::Alarm> wall_alarm);
+  VisibleRecords(absl::StatusOr<PinnedView> pinned, const ReadOptions& options, Support support);
+  ~VisibleRecords();
 
   void Seek(std::string_view key);
   void SeekBefore(std::string_view key);
@@ -35,6 +45,10 @@ class VisibleRecords {
   bool CanMove() const { return failure_.ok() && cursor_->status().ok(); }
   bool IsOnKey() const { return cursor_->Valid() && cursor_->record().key == key_; }
   void NoteStep(const lsm::Record& record) { walls_.NoteStep(*pinned_.view, record); }
+  std::unique_ptr<lsm::Cursor> NewCursor(lsm::Access access);
+  void BeginScan(std::optional<std::string_view> origin, bool forward);
+  void FollowScan();
+  void EndScan();
   void SkipVersionsOfKey();
   void SettleForward();
   void SettleBackward();
@@ -47,6 +61,7 @@ class VisibleRecords {
   WallMeter walls_;
   lsm::DeletionView deletions_;
   std::unique_ptr<lsm::Cursor> cursor_;
+  std::optional<ScanTrail> trail_;
   bool valid_ = false;
   bool forward_ = true;
   std::string key_;

@@ -36,7 +36,7 @@ void BlockBuilder::Add(const Record& record) {
   last_key_.assign(record.key);
 }
 
-std::string_view BlockBuilder::Finish() {
+std::string& BlockBuilder::Finish() {
   for (const uint32_t offset : restarts_) {
     base::AppendFixed(bytes_, offset);
   }

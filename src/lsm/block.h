@@ -21,8 +21,8 @@ class BlockBuilder {
   // Records must arrive in order.
   void Add(const Record& record);
 
-  // The block's bytes, good until Reset.
-  std::string_view Finish();
+  // The block's bytes, which the caller may add to. Good until Reset.
+  std::string& Finish();
   void Reset();
 
   bool empty() const { return record_count_ == 0; }

@@ -12,6 +12,13 @@ namespace {
 constexpr uint64_t kReadAheadGrowth = 4;
 constexpr size_t kMostPrefetchedBytes = 4608;
 
+bool HasSpareMemoryFor(const TableFile& file) {
+  constexpr uint64_t kLeastMemoryFraction = 3;
+  const TableStore& store = file.store();
+  return !store.can_spill() || store.caches().budget->limit_bytes() >=
+                                   store.fast_space().limit_bytes() / kLeastMemoryFraction;
+}
+
 }  // namespace
 
 void BlockFetcher::Reset(TableFile& file, const BlockIndex& index, size_t end_block) {
@@ -38,6 +45,18 @@ uint64_t BlockFetcher::WantedBytes(size_t block) const {
   return std::min(most, kReadAheadGrowth * std::max<uint64_t>(window_.size(), block_bytes));
 }
 
+// Where memory is small beside the fast tier, two kinds of its blocks are not worth a copy. A scan
+// would seldom find again all that it read ahead, and a large record belongs in the record cache.
+bool BlockFetcher::UsesCache(bool is_read_ahead) const {
+  constexpr uint64_t kLargeRecordBytes = 256;
+  if (access_ == Access::kBulk) return false;
+  const TableFacts& facts = file_->facts();
+  if (facts.device == Device::kSlow || HasSpareMemoryFor(*file_)) return true;
+  const bool is_lookup = end_block_ == 0;
+  return is_lookup ? facts.contents.record_bytes < kLargeRecordBytes * facts.contents.records
+                   : !is_read_ahead;
+}
+
 bool BlockFetcher::FindInCache(uint64_t offset) {
   cached_ = file_->store().caches().blocks.Find(file_->CacheKey(offset));
   if (cached_.data == nullptr) return false;
@@ -51,11 +70,13 @@ absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
   last_block_ = block;
   BlockCache& cache = file_->store().caches().blocks;
   const uint64_t begin = index_->OffsetOf(block);
-  if (access_ != Access::kBulk && FindInCache(begin)) return cached_.bytes();
-
   const uint64_t end = index_->OffsetOf(block + 1);
+  const bool is_in_window = begin >= window_offset_ && end <= window_offset_ + window_.size();
+  const bool uses_cache = UsesCache(/*is_read_ahead=*/wanted_bytes > 0);
+  if (uses_cache && FindInCache(begin)) return cached_.bytes();
+
   std::optional<ReadsUnderWay::Turn> turn;  // Until the block is in the cache.
-  if (begin < window_offset_ || end > window_offset_ + window_.size()) {
+  if (!is_in_window) {
     if (access_ == Access::kQuery && file_->facts().device == Device::kSlow) {
       turn.emplace(file_->store().caches().slow_reads, file_->CacheKey(begin));
       if (!turn->is_first() && FindInCache(begin)) return cached_.bytes();
@@ -66,8 +87,9 @@ absl::StatusOr<std::string_view> BlockFetcher::Fetch(size_t block) {
       DecodeBlock(window_.substr(begin - window_offset_, end - begin), file_->facts().number, begin,
                   uncompressed_);
   if (!bytes.ok()) return file_->Blame(bytes.status());
-  if (access_ == Access::kQuery)
+  if (uses_cache && access_ == Access::kQuery) {
     cache.Insert(file_->CacheKey(begin), *bytes, file_->facts().device);
+  }
   return *bytes;
 }
 
@@ -79,6 +101,11 @@ absl::Status BlockFetcher::ReadWindow(size_t block, uint64_t wanted_bytes) {
   }
   window_ = {};
   window_offset_ = begin;
+  std::optional<RightOfWay::Pass> pass;
+  if (file_->facts().device == Device::kSlow) {
+    if (access_ == Access::kBulk) file_->store().slow_way().Yield();
+    if (access_ != Access::kBulk) pass.emplace(file_->store().slow_way());
+  }
   UPDRAFT_ASSIGN_OR_RETURN(window_, file_->Read(begin, index_->OffsetOf(end), buffer_));
   return absl::OkStatus();
 }

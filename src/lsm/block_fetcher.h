@@ -22,7 +22,8 @@ class BlockFetcher {
 
   void set_access(Access access) { access_ = access; }
 
-  // Both must stay until the next Reset. Nothing is read ahead at or after `end_block`.
+  // Both must stay until the next Reset. Nothing is read ahead at or after `end_block`, which
+  // is 0 for a lookup.
   void Reset(TableFile& file, const BlockIndex& index, size_t end_block);
 
   // Spares it the read of one block, whose stored bytes must stay until the next Reset.
@@ -37,6 +38,7 @@ class BlockFetcher {
   size_t buffer_bytes() const { return buffer_.capacity() + uncompressed_.capacity(); }
 
  private:
+  bool UsesCache(bool is_read_ahead) const;
   bool FindInCache(uint64_t offset);
   absl::Status ReadWindow(size_t block, uint64_t wanted_bytes);
   uint64_t WantedBytes(size_t block) const;

@@ -4,6 +4,7 @@
 #define UPDRAFT_LSM_COMPACTION_RULE_H_
 
 #include "lsm/cursor.h"
+#include "lsm/marks.h"
 #include "lsm/table_builder.h"
 
 namespace updraft::lsm {
@@ -53,6 +54,9 @@ class CompactionRule {
 
   // Called for each key in order. It must step through all of the versions.
   virtual absl::Status Rewrite(KeyVersions& versions, RecordSink& sink) = 0;
+
+  // Called after the last key. The change must lie within the claim.
+  virtual MarkChange TakeMarkChange() { return {}; }
 
   // Called once the outputs are part of the tree.
   virtual void Installed() {}

@@ -24,6 +24,7 @@ enum Tag : uint64_t {
   kSlowLog = 12,
   kSlowManifest = 13,
   kStub = 14,
+  kChangeMarks = 15,
 };
 
 // So that no sum of sizes can overflow.
@@ -89,6 +90,21 @@ bool ApplyRetireDeletion(base::Decoder& decoder, ManifestState& state) {
   return true;
 }
 
+bool ApplyChangeMarks(base::Decoder& decoder, ManifestState& state) {
+  const auto tree = state.trees.find(decoder.Varint());
+  bool sensible = tree != state.trees.end();
+  MarkChange change;
+  for (std::vector<KeyRange>* ranges : {&change.unmarked, &change.marked}) {
+    for (uint64_t count = decoder.Varint(); count > 0 && decoder.ok(); --count) {
+      KeyRange range{std::string(decoder.String()), std::string(decoder.String())};
+      sensible = sensible && range.begin < range.end;
+      if (sensible) ranges->push_back(std::move(range));
+    }
+  }
+  if (sensible) tree->second.marks = tree->second.marks.With(change);
+  return sensible;
+}
+
 bool ApplyField(base::Decoder& decoder, ManifestState& state) {
   switch (decoder.Varint()) {
     case kIdentity:
@@ -127,6 +143,8 @@ bool ApplyField(base::Decoder& decoder, ManifestState& state) {
     case kStub:
       state.is_spilled = true;
       return state.identity.slow_claimed && !state.identity.slow_directory.empty();
+    case kChangeMarks:
+      return ApplyChangeMarks(decoder, state);
     default:
       decoder.Fail();
       return false;
@@ -138,6 +156,7 @@ bool ApplyField(base::Decoder& decoder, ManifestState& state) {
 void ManifestState::AddTree(TreeId tree, std::string description, const Version& version) {
   TreeEntry& entry = trees[tree];
   entry.description = std::move(description);
+  entry.marks = version.marks();
   for (const RangeDeletion* deletion : version.deletions().All()) {
     entry.deletions[deletion->sequence] = deletion->range;
   }
@@ -160,6 +179,7 @@ ManifestEdit ManifestEdit::OfWhole(const ManifestState& state) {
     for (const auto& [sequence, range] : entry.deletions) {
       edit.AddDeletion(tree, sequence, range);
     }
+    edit.ChangeMarks(tree, {.marked = entry.marks.All()});
   }
   for (const auto& [number, table] : state.tables) {
     edit.AddTable(table);
@@ -250,6 +270,7 @@ ManifestEdit& ManifestEdit::ChangeTree(TreeId tree, const Edit& edit) {
   for (const RangeDeletion& deletion : edit.added_deletions) {
     AddDeletion(tree, deletion.sequence, deletion.range);
   }
+  ChangeMarks(tree, edit.marks);
   return *this;
 }
 
@@ -272,6 +293,18 @@ void ManifestEdit::AddDeletion(TreeId tree, Sequence sequence, const KeyRange& r
   AddNumbers({kAddDeletion, tree, sequence});
   base::AppendString(payload_, range.begin);
   base::AppendString(payload_, range.end);
+}
+
+void ManifestEdit::ChangeMarks(TreeId tree, const MarkChange& change) {
+  if (change.empty()) return;
+  AddNumbers({kChangeMarks, tree});
+  for (const std::vector<KeyRange>* ranges : {&change.unmarked, &change.marked}) {
+    AddNumbers({ranges->size()});
+    for (const KeyRange& range : *ranges) {
+      base::AppendString(payload_, range.begin);
+      base::AppendString(payload_, range.end);
+    }
+  }
 }
 
 bool ApplyPayload(std::string_view payload, ManifestState& state) {
@@ -313,6 +346,7 @@ absl::StatusOr<std::shared_ptr<const Version>> BuildVersion(
   for (const auto& [sequence, range] : state.trees.at(tree).deletions) {
     edit.added_deletions.push_back({range, sequence});
   }
+  edit.marks.marked = state.trees.at(tree).marks.All();
   return Version().Apply(edit);
 }
 

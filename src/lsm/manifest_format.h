@@ -17,8 +17,9 @@
 //  12 slow log        | no log on the slow tier has a higher number |
 //  13 slow manifest   | no manifest on the slow tier that was ever used has a higher number |
 //  14 stub            | (nothing) |                     the state is in that slow manifest
+//  15 change marks    | tree | ranges to unmark | ranges to mark |
 //
-// Numbers are varints.
+// Numbers are varints. Ranges are a count, and then | begin: string | end: string | for each.
 
 #ifndef UPDRAFT_LSM_MANIFEST_FORMAT_H_
 #define UPDRAFT_LSM_MANIFEST_FORMAT_H_
@@ -58,10 +59,11 @@ struct TableEntry {
 struct TreeEntry {
   std::string description;  // Whatever its owner wants remembered.
   std::map<Sequence, KeyRange> deletions;
+  Marks marks;
 };
 
 struct ManifestState {
-  // Lists the version's tables and deletions as those of `tree`.
+  // Lists the version's tables, deletions and marks as those of `tree`.
   void AddTree(TreeId tree, std::string description, const Version& version);
 
   Identity identity;
@@ -104,6 +106,7 @@ class ManifestEdit {
   void AddNumbers(std::initializer_list<uint64_t> numbers);
   void AddTable(const TableEntry& table);
   void AddDeletion(TreeId tree, Sequence sequence, const KeyRange& range);
+  void ChangeMarks(TreeId tree, const MarkChange& change);
 
   base::PagedString payload_;
   bool changes_settings_ = false;

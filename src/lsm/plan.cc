@@ -25,6 +25,7 @@ void Complete(const Version& version, Plan& plan) {
   }
   plan.deeper = KeyRanges(std::move(deeper));
   plan.deletions = version.deletions();
+  plan.marks = version.marks();
 }
 
 // The end of the shortest start of `remaining` that wholly holds `step_bytes` of tables.
@@ -53,33 +54,22 @@ std::string StepEnd(std::span<const Run* const> runs, const KeyRange& remaining,
 
 bool Claim::ConflictsWith(std::span<const Claim> others) const {
   return std::any_of(others.begin(), others.end(), [this](const Claim& other) {
-    return first_level <= other.output_level && other.first_level <= output_level &&
+    return first_level <= other.last_level() && other.first_level <= last_level() &&
            range.Overlaps(other.range);
   });
-}
-
-KeyRanges::KeyRanges(std::vector<KeyRange> ranges) {
-  std::sort(ranges.begin(), ranges.end(),
-            [](const KeyRange& a, const KeyRange& b) { return a.begin < b.begin; });
-  for (KeyRange& range : ranges) {
-    if (!ranges_.empty() && range.begin <= ranges_.back().end) {
-      ranges_.back().Widen(range);
-    } else {
-      ranges_.push_back(std::move(range));
-    }
-  }
-}
-
-bool KeyRanges::Contains(std::string_view key) const {
-  const auto is_before = [key](const KeyRange& range) { return range.end <= key; };
-  const auto range = std::partition_point(ranges_.begin(), ranges_.end(), is_before);
-  return range != ranges_.end() && range->begin <= key;
 }
 
 Plan PlanPush(const Version& version, int level, std::span<const Table> tables, int output_level) {
   UPDRAFT_CHECK(level > 0 && version.OfLevels(level + 1, output_level - 1).tables == 0);
   Plan plan{.claim = {level, output_level, RangeOf(tables)}};
   if (level != output_level) plan.inputs.push_back({{level}, {tables.begin(), tables.end()}});
+  Complete(version, plan);
+  return plan;
+}
+
+Plan PlanRewrite(const Version& version, int level, KeyRange range) {
+  UPDRAFT_CHECK(level > 0);
+  Plan plan{.claim = {level, level, std::move(range)}};
   Complete(version, plan);
   return plan;
 }

@@ -3,9 +3,11 @@
 #ifndef UPDRAFT_LSM_PLAN_H_
 #define UPDRAFT_LSM_PLAN_H_
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
+#include "lsm/key_ranges.h"
 #include "lsm/version.h"
 
 namespace updraft::lsm {
@@ -15,21 +17,11 @@ struct Claim {
   int first_level = 0;
   int output_level = 0;
   KeyRange range;
+  // It reads the levels down to this one too, and so they must not change either.
+  int consulted_level = 0;
 
+  int last_level() const { return std::max(output_level, consulted_level); }
   bool ConflictsWith(std::span<const Claim> others) const;
-};
-
-// A set of keys, as ranges.
-class KeyRanges {
- public:
-  KeyRanges() = default;
-  explicit KeyRanges(std::vector<KeyRange> ranges);
-
-  bool Contains(std::string_view key) const;
-  const std::vector<KeyRange>& ranges() const { return ranges_; }
-
- private:
-  std::vector<KeyRange> ranges_;  // Sorted and disjoint.
 };
 
 // It keeps only its inputs on disk, never a whole version: a long compaction on the slow device
@@ -41,15 +33,20 @@ struct Plan {
   // The keys that may have older versions beneath the output level.
   KeyRanges deeper;
   RangeDeletions deletions;
+  Marks marks;
 
-  // If set, nothing is read or written: the inputs just go, and so do these deletions.
+  // If set, nothing is read or written: the inputs just go, and so do these two.
   bool discards = false;
   std::vector<Sequence> retired_deletions;
+  std::vector<KeyRange> unmarked;
 };
 
 // Merges `tables`, which are neighbours in `level`, into `output_level`. The levels between the two
 // must be empty. If the two are the same, rewrites the tables in place.
 Plan PlanPush(const Version& version, int level, std::span<const Table> tables, int output_level);
+
+// Rewrites in place whatever tables of `level` overlap `range`. Its rule may add records there.
+Plan PlanRewrite(const Version& version, int level, KeyRange range);
 
 // A sweep merges whole runs into one level in steps, from the least key up. Each step is a small
 // compaction of its own, so the space that a merge needs for the time being stays small, and other

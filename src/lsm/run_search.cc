@@ -208,8 +208,10 @@ class Round {
       requests.push_back(read.pending.request);
     }
     if (chosen.empty()) return;
-    FileSystem& file_system = *chosen.front()->lead.file->store().volume(device).file_system;
-    pool.Read(file_system, requests, [&](size_t index) {
+    TableStore& store = chosen.front()->lead.file->store();
+    std::optional<RightOfWay::Pass> pass;
+    if (device == Device::kSlow) pass.emplace(store.slow_way());
+    pool.Read(*store.volume(device).file_system, requests, [&](size_t index) {
       PartRead& read = *chosen[index];
       read.pending.request = std::move(requests[index]);
       const absl::Status status = Serve(read);

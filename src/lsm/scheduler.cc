@@ -1,16 +1,29 @@
 #include "lsm/scheduler.h"
 
+#include <pthread.h>
+
 #include <algorithm>
 
 namespace updraft::lsm {
 
 // It delegates, so that the destructor stops the first threads if a later one cannot start.
-ThreadScheduler::ThreadScheduler(std::array<int, kDeviceCount> threads) : ThreadScheduler() {
-  threads_.emplace_back([this] { Work(lanes_[IndexOf(Device::kFast)], Priority::kFlush); });
-  for (size_t device = 0; device < kDeviceCount; ++device) {
-    for (int i = 0; i < threads[device]; ++i) {
-      threads_.emplace_back([this, device] { Work(lanes_[device], Priority::kCompaction); });
-    }
+ThreadScheduler::ThreadScheduler(std::array<int, kDeviceCount> threads, int bookkeepers)
+    : ThreadScheduler() {
+  using enum Priority;
+  const std::vector all = {kFlush, kBookkeeping, kCompaction};
+  Start(1, "updraft-flush", Device::kFast, {kFlush});
+  Start(bookkeepers, "updraft-heat", Device::kFast, {kBookkeeping});
+  Start(threads[IndexOf(Device::kFast)], "updraft-fast", Device::kFast,
+        bookkeepers > 0 ? std::vector{kCompaction} : all);
+  Start(threads[IndexOf(Device::kSlow)], "updraft-slow", Device::kSlow, all);
+}
+
+void ThreadScheduler::Start(int count, const char* name, Device device,
+                            const std::vector<Priority>& priorities) {
+  for (int i = 0; i < count; ++i) {
+    threads_.emplace_back(
+        [this, device, priorities] { Work(lanes_[IndexOf(device)], priorities); });
+    pthread_setname_np(threads_.back().native_handle(), name);
   }
 }
 
@@ -31,19 +44,21 @@ void ThreadScheduler::Submit(Device device, Priority priority, std::function<voi
   lane.wake.notify_all();  // Not every thread takes every job.
 }
 
-void ThreadScheduler::Work(Lane& lane, Priority least_urgent) {
-  const auto end = lane.queues.begin() + static_cast<int>(least_urgent) + 1;
+void ThreadScheduler::Work(Lane& lane, const std::vector<Priority>& priorities) {
+  const auto has_job = [&lane](Priority priority) {
+    return !lane.queues[static_cast<size_t>(priority)].empty();
+  };
   std::unique_lock lock(mutex_);
   while (true) {
-    const auto queue =
-        std::find_if(lane.queues.begin(), end, [](const auto& jobs) { return !jobs.empty(); });
-    if (queue == end) {
+    const auto priority = std::find_if(priorities.begin(), priorities.end(), has_job);
+    if (priority == priorities.end()) {
       if (stopping_) return;
       lane.wake.wait(lock);
       continue;
     }
-    std::function<void()> job = std::move(queue->front());
-    queue->pop_front();
+    auto& queue = lane.queues[static_cast<size_t>(*priority)];
+    std::function<void()> job = std::move(queue.front());
+    queue.pop_front();
     lock.unlock();
     job();
     job = nullptr;

@@ -43,10 +43,11 @@ class Scheduler {
 };
 
 // Each device has its own threads, so that slow work cannot hold up fast work. One more thread on
-// the fast device takes only flushes, so that a flush never waits for a compaction.
+// the fast device takes only flushes, so that a flush never waits for a compaction. Any
+// `bookkeepers` take that device's bookkeeping, and nothing else. Threads are named for their work.
 class ThreadScheduler final : public Scheduler {
  public:
-  explicit ThreadScheduler(std::array<int, kDeviceCount> threads);
+  explicit ThreadScheduler(std::array<int, kDeviceCount> threads, int bookkeepers = 0);
   ~ThreadScheduler() override;
 
   void Submit(Device device, Priority priority, std::function<void()> job) override;
@@ -59,7 +60,9 @@ class ThreadScheduler final : public Scheduler {
 
   ThreadScheduler() = default;
 
-  void Work(Lane& lane, Priority least_urgent);
+  void Start(int count, const char* name, Device device, const std::vector<Priority>& priorities);
+  // The priorities are in order.
+  void Work(Lane& lane, const std::vector<Priority>& priorities);
 
   std::mutex mutex_;
   std::array<Lane, kDeviceCount> lanes_;

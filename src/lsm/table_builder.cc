@@ -17,6 +17,11 @@ namespace {
 // So that the index of partitions is much smaller than their indexes, however long the keys are.
 constexpr size_t kMinBlocksPerPartition = 8;
 
+// About what a block's restarts and trailer take, with one more record's header.
+constexpr uint64_t kBlockOverheadBytes = 32;
+// A smaller block would not be worth its place in the index.
+constexpr size_t kLeastPagedBlockFraction = 4;
+
 }  // namespace
 
 struct TableBuilder::OpenTable {
@@ -70,7 +75,7 @@ absl::Status TableBuilder::Add(const Record& record, const Annotation& annotatio
     if (order < 0 || (order == 0 && record.sequence >= table_->last_sequence)) {
       return absl::DataLossError("the records that a compaction has read are out of order");
     }
-    if (block_.bytes() >= format_.block_bytes) {
+    if (IsBlockFull(record)) {
       UPDRAFT_RETURN_IF_ERROR(FinishBlock(record.key));
       if (order > 0 && IsPartitionFull()) UPDRAFT_RETURN_IF_ERROR(FinishPartition(record.key));
     }
@@ -81,6 +86,7 @@ absl::Status TableBuilder::Add(const Record& record, const Annotation& annotatio
   table.last_sequence = record.sequence;
   table.min_sequence = std::min(table.min_sequence, record.sequence);
   table.block_weight += annotation.weight;
+  if (record.is_copy) table.partition_weight += record.key.size() + record.value.size();
   TableContents& contents = table.facts.contents;
   ++contents.records;
   if (record.kind == Kind::kDelete) ++contents.deletions;
@@ -96,14 +102,28 @@ absl::Status TableBuilder::Add(const Record& record, const Annotation& annotatio
   return absl::OkStatus();
 }
 
+// Direct I/O reads whole pages. So a record that lies across two gets a block of its own, and the
+// others cost one page each.
+bool TableBuilder::IsBlockFull(const Record& next) const {
+  const bool has_its_size = block_.bytes() >= format_.block_bytes;
+  if (!format_.follows_pages) return has_its_size;
+  const uint64_t end =
+      table_->facts.data_bytes % kDirectIoAlignment + block_.bytes() + kBlockOverheadBytes;
+  if (end + next.key.size() + next.value.size() > kDirectIoAlignment) {
+    return block_.bytes() >= format_.block_bytes / kLeastPagedBlockFraction;
+  }
+  return has_its_size && kDirectIoAlignment - end >= format_.block_bytes;
+}
+
 absl::Status TableBuilder::FinishBlock(std::string_view next_key) {
   TableFacts& facts = table_->facts;
   const std::string_view stored = encoder_.Encode(block_.Finish(), facts.number, facts.data_bytes);
   table_->index.AddBlock(stored.size(), table_->block_weight, block_.last_key(), next_key);
   facts.data_bytes += stored.size();
   table_->partition_weight += std::exchange(table_->block_weight, 0);
+  UPDRAFT_RETURN_IF_ERROR(Write(stored));
   block_.Reset();
-  return Write(stored);
+  return absl::OkStatus();
 }
 
 bool TableBuilder::IsPartitionFull() const {
@@ -129,7 +149,8 @@ void TableBuilder::ListPartition(std::string_view next_key) {
 absl::Status TableBuilder::FinishPartition(std::string_view next_key) {
   TableFacts& facts = table_->facts;
   BlockEncoder encoder(Codec::kNone);
-  const std::string_view stored = encoder.Encode(TakeIndex(), facts.number, facts.data_bytes);
+  std::string index = TakeIndex();
+  const std::string_view stored = encoder.Encode(index, facts.number, facts.data_bytes);
   table_->stored_index_bytes.push_back(stored.size());
   facts.data_bytes += stored.size();
   ListPartition(next_key);

@@ -16,6 +16,7 @@ struct LevelFormat {
   size_t index_bytes =
       size_t{16} << 10;  // Where a partition's index and filter reach this, it ends.
   TableOrigin origin;
+  bool follows_pages = false;  // Blocks also end where pages do. Only without a codec.
 };
 
 // What a record adds to its table's indexes.
@@ -46,6 +47,7 @@ class TableBuilder {
   struct OpenTable;
 
   absl::Status Start(std::string_view first_key);
+  bool IsBlockFull(const Record& next) const;
   absl::Status FinishBlock(std::string_view next_key);
   bool IsPartitionFull() const;
   std::string TakeIndex();

@@ -21,7 +21,8 @@ constexpr int kBlocksToSkip = 15;
 // No LZ4 input expands by more than this.
 constexpr uint64_t kMaxLz4Ratio = 255;
 
-void AppendChecksum(base::PagedString& bytes, uint64_t table_number, uint64_t offset) {
+template <typename String>
+void AppendChecksum(String& bytes, uint64_t table_number, uint64_t offset) {
   base::AppendFixed(bytes, base::Checksum(bytes, base::PlaceSeed(table_number, offset)));
 }
 
@@ -108,13 +109,13 @@ uint64_t TableTail::memory_bytes() const {
          stored_index_bytes.capacity() * sizeof(uint64_t) + last.memory_bytes();
 }
 
-std::string_view BlockEncoder::Encode(std::string_view block, uint64_t table_number,
-                                      uint64_t offset) {
-  const bool compressed = TryToCompress(block);
-  if (!compressed) stored_.assign(block);
-  stored_.push_back(static_cast<char>(compressed ? Codec::kLz4 : Codec::kNone));
-  AppendChecksum(stored_, table_number, offset);
-  return stored_;
+std::string_view BlockEncoder::Encode(std::string& block, uint64_t table_number, uint64_t offset) {
+  const auto seal = [&](auto& payload, Codec codec) -> std::string_view {
+    payload.push_back(static_cast<char>(codec));
+    AppendChecksum(payload, table_number, offset);
+    return payload;
+  };
+  return TryToCompress(block) ? seal(stored_, Codec::kLz4) : seal(block, Codec::kNone);
 }
 
 bool BlockEncoder::TryToCompress(std::string_view block) {

@@ -43,7 +43,7 @@ struct TableContents {
   uint64_t deletions = 0;
   uint64_t operands = 0;
   uint64_t record_bytes = 0;  // Keys and values, before any compression.
-  uint64_t weight = 0;
+  uint64_t weight = 0;        // That of the annotations, and the keys and values of copies.
   Sequence max_sequence = 0;
   Sequence clean_sequence = 0;  // No range deletion up to this hides any of the records.
 };
@@ -100,8 +100,8 @@ class BlockEncoder {
  public:
   explicit BlockEncoder(Codec codec) : codec_(codec) {}
 
-  // The result is good until the next call.
-  std::string_view Encode(std::string_view block, uint64_t table_number, uint64_t offset);
+  // It adds to `block` rather than copy it. The result is good until either changes.
+  std::string_view Encode(std::string& block, uint64_t table_number, uint64_t offset);
 
  private:
   bool TryToCompress(std::string_view block);

@@ -27,6 +27,7 @@ TableOutput::~TableOutput() {
 
 void TableOutput::NoteSpill() {
   has_spilled_ = true;
+  is_urgent_ = true;
   store_.spills().Add();
   ++store_.spills_under_way();
 }
@@ -42,6 +43,7 @@ absl::Status TableOutput::Append(std::string_view bytes) {
     if (!store_.can_spill()) return NoRoomError();
     UPDRAFT_RETURN_IF_ERROR(Spill());
   }
+  if (place_.device == Device::kSlow && !is_urgent_) store_.slow_way().Yield();
   place_.file_bytes += bytes.size();
   store_.traffic(place_.device).bytes_written.Add(bytes.size());
   return file_->Append(bytes);
@@ -51,6 +53,7 @@ absl::Status TableOutput::Spill() {
   NoteSpill();
   file_.reset();
   TableOutput other(store_, {place_.number, Device::kSlow});
+  other.is_urgent_ = true;
   UPDRAFT_RETURN_IF_ERROR(other.Open());
   UPDRAFT_ASSIGN_OR_RETURN(const std::unique_ptr<ReadableFile> source, store_.Open(place_));
   base::AlignedBuffer buffer;

@@ -42,6 +42,7 @@ class TableOutput {
   TableFacts place_;  // Its size is what has been appended, or tried.
   std::unique_ptr<WritableFile> file_;
   bool has_spilled_ = false;
+  bool is_urgent_ = false;  // What spills may be a flush, which writes wait for.
   bool must_delete_ = false;
 };
 

@@ -15,6 +15,7 @@
 #include "base/space_budget.h"
 #include "base/status.h"
 #include "lsm/caches.h"
+#include "lsm/right_of_way.h"
 #include "lsm/table_format.h"
 
 namespace updraft::lsm {
@@ -85,6 +86,7 @@ class TableStore {
   const Volumes& volumes() const { return config_.volumes; }
   const Volume& volume(Device device) const { return config_.volumes[IndexOf(device)]; }
   base::SpaceBudget& fast_space() const { return *volume(Device::kFast).space; }
+  RightOfWay& slow_way() { return slow_way_; }
   base::Counter& spills() { return spills_; }
   // The tables that have spilled, and are still being written.
   std::atomic<int>& spills_under_way() { return spills_under_way_; }
@@ -100,6 +102,7 @@ class TableStore {
   const std::shared_ptr<Caches> caches_;
   std::atomic<uint64_t> next_number_;
   std::array<Traffic, kDeviceCount> traffic_;
+  RightOfWay slow_way_;
   base::Counter spills_;
   std::atomic<int> spills_under_way_ = 0;
   std::function<void()> wake_deleter_;

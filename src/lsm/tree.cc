@@ -161,7 +161,9 @@ absl::Status Tree::Execute(Compaction compaction) {
   if (stopping_) return base::ClosedError();
   Edit edit;
   if (plan.discards) {
-    edit = {.removed = plan.inputs, .retired_deletions = plan.retired_deletions};
+    edit = {.removed = plan.inputs,
+            .retired_deletions = plan.retired_deletions,
+            .marks = {.unmarked = plan.unmarked}};
   } else if (rule->AllowsMove() && IsMove(plan, parts_.policy.FormatOf(plan.claim.output_level))) {
     edit.removed = plan.inputs;
     AddIfAny({plan.claim.output_level}, plan.inputs.front().tables, edit);
@@ -185,7 +187,7 @@ absl::StatusOr<Edit> Tree::Merged(const Plan& plan, CompactionRule& rule) {
   }
   UPDRAFT_ASSIGN_OR_RETURN(RewriteResult result, Rewrite(std::move(job), rule, stopping_));
 
-  Edit edit{.removed = plan.inputs};
+  Edit edit{.removed = plan.inputs, .marks = rule.TakeMarkChange()};
   for (const Run& run : plan.inputs) {
     const Table& last = run.tables.back();
     if (last.largest >= claim.range.end) {

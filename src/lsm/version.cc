@@ -40,6 +40,7 @@ Version::Totals& Version::Totals::operator+=(const Totals& other) {
   weight += other.weight;
   records += other.records;
   deletions += other.deletions;
+  max_sequence = std::max(max_sequence, other.max_sequence);
   return *this;
 }
 
@@ -73,6 +74,7 @@ std::shared_ptr<const Version> Version::Apply(const Edit& edit) const {
   const Sequence retired = edit.retired_deletions.empty() ? 0 : edit.retired_deletions.back();
   next->retired_sequence_ = std::max(retired_sequence_, retired);
   next->flushed_sequence_ = std::max(flushed_sequence_, edit.flushed_sequence);
+  next->marks_ = marks_.With(edit.marks);
   next->serial_ = serial_ + 1;
   next->Count();
   return next;
@@ -89,7 +91,8 @@ void Version::Count() {
                           contents.record_bytes,
                           contents.weight,
                           contents.records,
-                          contents.deletions};
+                          contents.deletions,
+                          contents.max_sequence};
       if (facts.device == Device::kSlow) slow_bytes_by_level_[run->place.level] += facts.file_bytes;
       table_memory_bytes_ +=
           kMemoryBytesPerTable + kCopiesOfKeys * (table.smallest.size() + table.largest.size());

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "lsm/marks.h"
 #include "lsm/range_deletions.h"
 #include "lsm/run.h"
 
@@ -18,9 +19,11 @@ struct Edit {
   std::vector<RangeDeletion> added_deletions;  // Oldest first.
   std::vector<Sequence> retired_deletions;     // Ascending.
   Sequence flushed_sequence = 0;  // If it adds a memtable: the last write that may be in it.
+  MarkChange marks;
 };
 
-// The tables and range deletions of a tree at one moment. Immutable, and keeps their files on disk.
+// The tables, range deletions and marks of a tree at one moment. Immutable, and keeps the files on
+// disk.
 class Version {
  public:
   struct Totals {
@@ -30,6 +33,7 @@ class Version {
     uint64_t weight = 0;
     uint64_t records = 0;
     uint64_t deletions = 0;
+    Sequence max_sequence = 0;
 
     // As stored, of those that are not deletions.
     uint64_t MeanRecordBytes() const {
@@ -56,9 +60,12 @@ class Version {
 
   // The size of the tables down to `level` that are on the slow device.
   uint64_t SlowBytesDownTo(int level) const;
-  // What the list of tables and deletions takes, with the manifest's copy and the next version's.
-  uint64_t memory_bytes() const { return table_memory_bytes_ + 2 * deletions_.memory_bytes(); }
+  // What all of this takes, with the manifest's copy and the next version's.
+  uint64_t memory_bytes() const {
+    return table_memory_bytes_ + 2 * (deletions_.memory_bytes() + marks_.memory_bytes());
+  }
 
+  const Marks& marks() const { return marks_; }
   const RangeDeletions& deletions() const { return deletions_; }
   // Of the newest deletion that has retired since opening, or 0.
   Sequence retired_sequence() const { return retired_sequence_; }
@@ -72,6 +79,7 @@ class Version {
 
   std::vector<std::shared_ptr<const Run>> runs_;
   RangeDeletions deletions_;
+  Marks marks_;
   Sequence retired_sequence_ = 0;
   Sequence flushed_sequence_ = 0;
   uint64_t serial_ = 0;

@@ -1,18 +1,21 @@
 #include "ralt/access_buffer.h"
 
-#include <algorithm>
+#include <span>
 
 #include "base/coding.h"
+#include "base/sort_by_key.h"
 
 namespace updraft::ralt {
 
 void AccessBuffer::Add(std::string_view prefix, const Access& access) {
   if (bytes() >= capacity_bytes_) return;
   const size_t key_bytes = prefix.size() + access.key.size();
-  char header[3 * base::kMaxVarintBytes];
+  char header[3 * base::kMaxVarintBytes + 2];
   char* end = base::StoreVarint(header, key_bytes);
   end = base::StoreVarint(end, access.value_bytes);
   end = base::StoreVarint(end, access.tick);
+  *end++ = static_cast<char>(access.weight.reads);
+  *end++ = access.weight.makes_hot ? 1 : 0;
 
   // A thread stays with a shard until it finds it busy, so threads spread out by themselves.
   thread_local size_t favourite = 0;
@@ -41,13 +44,11 @@ AccessBatch AccessBuffer::Drain() {
       const uint64_t key_bytes = decoder.Varint();
       const auto value_bytes = static_cast<uint32_t>(decoder.Varint());
       const Tick tick = decoder.Varint();
-      batch.accesses.push_back({decoder.Bytes(key_bytes), value_bytes, tick});
+      const Weight weight{decoder.Fixed<uint8_t>(), decoder.Fixed<uint8_t>() != 0};
+      batch.accesses.push_back({decoder.Bytes(key_bytes), value_bytes, tick, weight});
     }
   }
-  std::sort(batch.accesses.begin(), batch.accesses.end(), [](const Access& a, const Access& b) {
-    const int order = a.key.compare(b.key);
-    return order != 0 ? order < 0 : a.tick < b.tick;
-  });
+  base::SortByKey(std::span(batch.accesses), [](const Access& access) { return access.key; });
   return batch;
 }
 

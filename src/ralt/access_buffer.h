@@ -15,9 +15,10 @@ struct Access {
   std::string_view key;
   uint32_t value_bytes;
   Tick tick;
+  Weight weight;
 };
 
-// The accesses taken out of a buffer, sorted by key and then by tick.
+// The accesses taken out of a buffer, sorted by key.
 struct AccessBatch {
   std::vector<base::PagedVector<char>> storage;  // Holds the keys.
   base::PagedVector<Access> accesses;
@@ -39,7 +40,7 @@ class AccessBuffer {
  private:
   struct alignas(64) Shard {
     std::mutex mutex;
-    base::PagedVector<char> entries;  // | key bytes | value bytes | tick | key |, with varints.
+    base::PagedVector<char> entries;  // | key bytes | value bytes | tick | weight:2 | key |
   };
 
   std::atomic<uint64_t> capacity_bytes_;

@@ -8,8 +8,6 @@
 namespace updraft::ralt {
 namespace {
 
-constexpr double kHalvingsPerTick = 0.0014434168696687186;  // -log2(0.999)
-
 // The paper's delta c and c max, in tenths.
 constexpr int kCounterPerAccess = 26;
 constexpr int kCounterMax = 50;
@@ -19,8 +17,12 @@ constexpr uint8_t kSeenTwiceBit = 0x80;
 
 }  // namespace
 
-Heat Heat::OfOneAccess(uint32_t value_bytes, Tick tick) {
-  return {.value_bytes = value_bytes, .tick = tick, .score = 1, .counter = kCounterPerAccess};
+Heat Heat::OfAccess(uint32_t value_bytes, Tick tick, Weight weight) {
+  return {.value_bytes = value_bytes,
+          .tick = tick,
+          .score = static_cast<float>(weight.reads),
+          .counter = std::min(weight.reads * kCounterPerAccess, kCounterMax),
+          .seen_twice = weight.makes_hot};
 }
 
 std::optional<Heat> Heat::Parse(std::string_view bytes) {
@@ -48,20 +50,15 @@ void Heat::AppendTo(std::string& out) const {
 Heat Heat::CombinedWith(const Heat& other) const {
   const Heat& later = tick >= other.tick ? *this : other;
   const Heat& earlier = tick >= other.tick ? other : *this;
-  const double halvings = kHalvingsPerTick * static_cast<double>(later.tick - earlier.tick);
   Heat combined = later;
-  combined.score += earlier.score * std::exp2(static_cast<float>(-halvings));
+  combined.score += static_cast<float>(earlier.ScoreAt(later.tick));
   combined.counter = std::min(later.counter + earlier.CounterAt(later.tick), kCounterMax);
   combined.seen_twice = true;
   return combined;
 }
 
-double Heat::Rank() const {
-  return std::log2(score) + kHalvingsPerTick * static_cast<double>(tick);
-}
-
 double Heat::ScoreAt(Tick now) const {
-  return score * std::exp2(-kHalvingsPerTick * static_cast<double>(std::max(now, tick) - tick));
+  return now <= tick ? score : policy::Decayed(score, PeriodsOf(now - tick));
 }
 
 int Heat::CounterAt(Tick now) const {

@@ -13,13 +13,16 @@
 #include <string>
 #include <string_view>
 
+#include "policy/policy.h"
+
 namespace updraft::ralt {
 
 using Tick = uint64_t;
 
 // A period passes, and every counter falls, each time the fast tier's size has been read.
-// With a decay of 0.999 per tick, scores halve in 2.8 periods.
 inline constexpr Tick kTicksPerPeriod = 250;
+
+inline double PeriodsOf(Tick ticks) { return static_cast<double>(ticks) / kTicksPerPeriod; }
 
 // What a record takes in a data table, beyond its key and value.
 inline constexpr uint64_t kRecordOverheadBytes = 8;
@@ -28,20 +31,28 @@ inline uint64_t RecordBytes(std::string_view key, uint64_t value_bytes) {
   return key.size() + value_bytes + kRecordOverheadBytes;
 }
 
+// How an access counts.
+struct Weight {
+  uint8_t reads = 1;       // More if it is a sample of several.
+  bool makes_hot = false;  // At once, whatever the policy.
+};
+
 struct Heat {
-  static Heat OfOneAccess(uint32_t value_bytes, Tick tick);
+  static Heat OfAccess(uint32_t value_bytes, Tick tick, Weight weight = {});
   static std::optional<Heat> Parse(std::string_view bytes);
   void AppendTo(std::string& out) const;
 
   // The accesses of both. On equal ticks, this one's value length stands.
   Heat CombinedWith(const Heat& other) const;
 
-  // The logarithm of the score, aged back to tick 0. All scores decay alike, so ranks never change.
-  double Rank() const;
+  // It does not change as time passes.
+  double Rank(const policy::Policy& policy) const { return policy.Rank(score, PeriodsOf(tick)); }
   double ScoreAt(Tick now) const;
 
-  // Whether the key was read again while tracked, and its counter has not run out.
-  bool IsStable(Tick now) const { return seen_twice && CounterAt(now) > 0; }
+  // Whether the key was read often enough while tracked, and its counter has not run out.
+  bool IsStable(const policy::Policy& policy, Tick now) const {
+    return (seen_twice || policy.is_eager()) && CounterAt(now) > 0;
+  }
   int CounterAt(Tick now) const;
 
   uint32_t value_bytes = 0;

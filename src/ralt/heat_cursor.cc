@@ -1,10 +1,20 @@
 #include "ralt/heat_cursor.h"
 
+#include <algorithm>
+
 #include "lsm/merging_cursor.h"
 #include "lsm/run_cursor.h"
 
 namespace updraft::ralt {
 namespace {
+
+lsm::KeyRange WholeRange(const lsm::Version& version) {
+  lsm::KeyRange range;
+  for (const std::shared_ptr<const lsm::Run>& run : version.runs()) {
+    range.end = std::max(range.end, lsm::RangeOf(run->tables).end);
+  }
+  return range;
+}
 
 std::vector<lsm::Run> RunsIn(const lsm::Version& version, const lsm::KeyRange& range) {
   std::vector<lsm::Run> runs;
@@ -43,6 +53,8 @@ HeatCursor::HeatCursor(const lsm::Version& version, lsm::KeyRange range)
       versions_(*cursor_) {
   cursor_->Seek(range_.begin);
 }
+
+HeatCursor::HeatCursor(const lsm::Version& version) : HeatCursor(version, WholeRange(version)) {}
 
 bool HeatCursor::Next() {
   if (!status_.ok() || !cursor_->Valid() || cursor_->record().key >= range_.end) return false;

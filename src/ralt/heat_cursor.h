@@ -15,6 +15,8 @@ absl::StatusOr<Heat> CombineVersions(lsm::KeyVersions& versions);
 class HeatCursor {
  public:
   HeatCursor(const lsm::Version& version, lsm::KeyRange range);
+  // Over all keys.
+  explicit HeatCursor(const lsm::Version& version);
 
   // Moves to the next key, or to the first. False at the end, and after an error.
   bool Next();

@@ -7,16 +7,20 @@
 namespace updraft::ralt {
 namespace {
 
-constexpr size_t kLevel0Runs = 4;
+// Each merge rewrites all of the heat, so many runs wait for one. Small runs are mostly padding.
+constexpr size_t kLevel0Runs = 8;
+constexpr size_t kSmallLevel0Runs = 4;
+constexpr uint64_t kSmallBufferBytes = uint64_t{64} << 10;
+constexpr Tick kMostTicksPerEviction = 2 * kTicksPerPeriod;
 constexpr uint64_t kTablesPerSweepStep = 4;
 constexpr size_t kBlockBytes = 2048;
 // A false positive promotes a cold record, and is not checked.
-constexpr int kFilterBitsPerKey = 20;
+constexpr int kFilterBitsPerKey = 16;
 
 // Combines the records of each key into one.
 class MergeRule : public lsm::CompactionRule {
  public:
-  MergeRule(Tick now, double hot_rank) : now_(now), hot_rank_(hot_rank) {}
+  MergeRule(Tick now, const HotRule& rule) : now_(now), rule_(rule) {}
 
   absl::Status Rewrite(lsm::KeyVersions& versions, lsm::RecordSink& sink) final {
     const lsm::Sequence sequence = versions.record().sequence;
@@ -24,39 +28,33 @@ class MergeRule : public lsm::CompactionRule {
     if (evictor_ != nullptr && !evictor_->Keeps(heat, now_)) return absl::OkStatus();
     encoded_.clear();
     heat.AppendTo(encoded_);
-    const bool hot = IsHot(heat, now_, hot_rank_);
-    return sink.Add(
-        {versions.key(), encoded_, sequence, lsm::Kind::kOperand},
-        {.in_filter = hot, .weight = hot ? RecordBytes(versions.key(), heat.value_bytes) : 0});
+    const bool hot = rule_.IsHot(heat, now_);
+    const bool is_wanted = hot || rule_.policy().admission == policy::Admission::kSecondRead;
+    return sink.Add({versions.key(), encoded_, sequence, lsm::Kind::kOperand},
+                    {.in_filter = is_wanted,
+                     .weight = hot ? RecordBytes(versions.key(), heat.value_bytes) : 0});
   }
 
  protected:
   // Only for a merge that sees all records of its keys. `tuning` must outlive the rule.
   void EvictBy(const Tuning& tuning, Tick tuned_at) {
     evictor_ = &tuning;
-    hot_rank_ = tuning.hot_rank;
+    rule_ = tuning.hot;
     now_ = tuned_at;
   }
 
  private:
   Tick now_;
-  double hot_rank_;
+  HotRule rule_;
   const Tuning* evictor_ = nullptr;
   std::string encoded_;
 };
 
 lsm::LeveledPicker::Config HeatLeveling(const Config& config) {
-  return {.ladder = {.batch_bytes = 2 * kLevel0Runs * config.buffer_bytes},
-          .level0_runs = kLevel0Runs,
+  const size_t runs = config.buffer_bytes < kSmallBufferBytes ? kSmallLevel0Runs : kLevel0Runs;
+  return {.ladder = {.batch_bytes = 2 * runs * config.buffer_bytes},
+          .level0_runs = runs,
           .step_bytes = kTablesPerSweepStep * config.table_bytes};
-}
-
-lsm::KeyRange WholeRange(const lsm::Version& version) {
-  lsm::KeyRange range;
-  for (const std::shared_ptr<const lsm::Run>& run : version.runs()) {
-    range.end = std::max(range.end, lsm::RangeOf(run->tables).end);
-  }
-  return range;
 }
 
 }  // namespace
@@ -65,7 +63,7 @@ lsm::KeyRange WholeRange(const lsm::Version& version) {
 class HeatPolicy::EvictionRule final : public MergeRule {
  public:
   EvictionRule(HeatPolicy& policy, std::optional<lsm::Version> to_count)
-      : MergeRule(0, kNoThreshold), policy_(policy), to_count_(std::move(to_count)) {}
+      : MergeRule(0, {}), policy_(policy), to_count_(std::move(to_count)) {}
 
   absl::Status Begin(lsm::Cursors& /*inputs*/) override {
     if (to_count_) UPDRAFT_RETURN_IF_ERROR(policy_.Retune(*to_count_));
@@ -82,11 +80,12 @@ class HeatPolicy::EvictionRule final : public MergeRule {
 HeatPolicy::HeatPolicy(const Config& config, const TickClock& clock, const SavedHeat& saved)
     : clock_(clock),
       config_(config),
-      must_shrink_(config.period_bytes < saved.state.period_bytes ||
-                   saved.version->OfAll().file_bytes > config.bounds.max_physical_bytes),
+      hot_rule_(saved.state.thresholds.hot),
+      wanted_policy_(hot_rule_.policy_number),
+      must_evict_(config.period_bytes < saved.state.period_bytes ||
+                  saved.version->OfAll().file_bytes > config.bounds.max_physical_bytes),
       picker_(HeatLeveling(config)),
       tuned_at_(saved.state.thresholds.tuned_at),
-      hot_rank_(saved.state.thresholds.hot_rank),
       hot_limit_bytes_(
           std::max(saved.state.thresholds.hot_limit_bytes, config.bounds.min_hot_bytes)),
       physical_limit_bytes_(saved.state.thresholds.physical_limit_bytes) {}
@@ -98,12 +97,23 @@ Config HeatPolicy::config() const {
 
 void HeatPolicy::Reconfigure(const Config& config) {
   const std::lock_guard lock(config_mutex_);
-  if (config.period_bytes < config_.period_bytes) must_shrink_ = true;
+  if (config.period_bytes < config_.period_bytes || config.is_wary != config_.is_wary)
+    must_evict_ = true;
   config_ = config;
 }
 
+HotRule HeatPolicy::hot_rule() const {
+  const std::lock_guard lock(config_mutex_);
+  return hot_rule_;
+}
+
+void HeatPolicy::Adopt(uint8_t policy_number) {
+  wanted_policy_ = policy_number;
+  must_evict_ = true;
+}
+
 Thresholds HeatPolicy::thresholds() const {
-  return {tuned_at_, hot_limit_bytes(), physical_limit_bytes(), hot_rank()};
+  return {tuned_at_, hot_limit_bytes(), physical_limit_bytes(), hot_rule()};
 }
 
 lsm::LevelFormat HeatPolicy::FormatOf(int /*level*/) const {
@@ -114,13 +124,13 @@ lsm::LevelFormat HeatPolicy::FormatOf(int /*level*/) const {
 }
 
 std::unique_ptr<lsm::CompactionRule> HeatPolicy::NewMergeRule() const {
-  return std::make_unique<MergeRule>(clock_.Now(), hot_rank());
+  return std::make_unique<MergeRule>(clock_.Now(), hot_rule());
 }
 
 // Level 0 is left out of the sizes, as it mostly repeats keys that the other levels hold.
 bool HeatPolicy::IsEvictionDue(const lsm::Version& version) const {
   const lsm::Version::Totals settled = version.OfLevels(1, lsm::kBottomLevel);
-  const bool counters_fell = clock_.Now() / kTicksPerPeriod > tuned_at_ / kTicksPerPeriod;
+  const bool counters_fell = clock_.Now() >= tuned_at_ + kMostTicksPerEviction;
   return settled.file_bytes >= physical_limit_bytes() || settled.weight > hot_limit_bytes() ||
          counters_fell;
 }
@@ -146,7 +156,7 @@ std::optional<lsm::Compaction> HeatPolicy::NextEvictionStep(const lsm::Version& 
     eviction_.reset();
     if (version.runs().empty() || picker_.IsSweeping(version)) return std::nullopt;
     const bool is_due = picker_.IsLevel0Full(version) && IsEvictionDue(version);
-    if (!must_shrink_.exchange(false) && !is_due) return std::nullopt;
+    if (!must_evict_.exchange(false) && !is_due) return std::nullopt;
     eviction_ = {.newest_run_id = lsm::NewestRunId(version),
                  .output_level = lsm::kBottomLevel,
                  .step_bytes = picker_.config().step_bytes,
@@ -164,8 +174,10 @@ absl::Status HeatPolicy::Retune(const lsm::Version& version) {
   const double stored_share =
       static_cast<double>(totals.file_bytes) / static_cast<double>(totals.record_bytes);
   const Tick now = clock_.Now();
-  Census census(now);
-  HeatCursor cursor(version, WholeRange(version));
+  const Config terms = config();
+  const uint8_t wanted = wanted_policy_;
+  Census census(terms.is_wary ? policy::WarierOf(wanted) : wanted, now);
+  HeatCursor cursor(version);
   while (cursor.Next()) {
     if (stopping_.load(std::memory_order_relaxed)) return base::ClosedError();
     const double physical_bytes = static_cast<double>(cursor.record_bytes()) * stored_share;
@@ -173,11 +185,12 @@ absl::Status HeatPolicy::Retune(const lsm::Version& version) {
                static_cast<uint64_t>(std::ceil(physical_bytes)));
   }
   UPDRAFT_RETURN_IF_ERROR(cursor.status());
-  tuning_ = census.Tune(config().bounds);
+  tuning_ = census.Tune(terms.bounds);
   tuned_at_ = now;
-  hot_rank_ = tuning_.hot_rank;
   hot_limit_bytes_ = tuning_.hot_limit_bytes;
   physical_limit_bytes_ = tuning_.physical_limit_bytes;
+  const std::lock_guard lock(config_mutex_);
+  hot_rule_ = tuning_.hot;
   return absl::OkStatus();
 }
 

@@ -12,11 +12,13 @@ class KeySpace {
  public:
   KeySpace(Ralt& ralt, lsm::TreeId tree) : ralt_(ralt) { base::AppendVarint(prefix_, tree); }
 
-  void RecordAccess(std::string_view key, size_t value_bytes) const {
-    ralt_.RecordAccess(key, value_bytes, prefix_);
+  void RecordAccess(std::string_view key, size_t value_bytes, Weight weight = {}) const {
+    ralt_.RecordAccess(key, value_bytes, prefix_, weight);
   }
 
-  bool IsHot(std::string_view key) const { return ralt_.IsHot(lsm::HashedKey(Prefixed(key))); }
+  bool IsWanted(std::string_view key) const {
+    return ralt_.IsWanted(lsm::HashedKey(Prefixed(key)));
+  }
   Ralt::Reading Read(std::string_view key) const { return ralt_.Read(Prefixed(key)); }
 
   uint64_t HotBytesIn(const lsm::KeyRange& range) const {

@@ -1,20 +1,39 @@
 #include "ralt/ralt.h"
 
+#include "base/hash.h"
+
 namespace updraft::ralt {
 namespace {
 
-// Large records fill the buffer slowly, so it is also flushed by time.
-constexpr Tick kMaxTicksPerFlush = kTicksPerPeriod / 16;
+constexpr uint8_t kReadsPerSample = 4;
 // With this many runs waiting to be merged, accesses are dropped instead.
-constexpr size_t kMaxLevel0Runs = 12;
+constexpr size_t kMaxLevel0Runs = 16;
 // The buffer goes on filling while a flush holds the last one's accesses, and sorts them.
 constexpr uint64_t kBuffersOfCapacity = 2;
-constexpr uint64_t kBuffersCharged = 4;
+constexpr uint64_t kBuffersCharged = 5;
 
 constexpr uint64_t kMostOfBudgetFraction = 4;
 
-constexpr size_t kShareSamplesPerFlush = 2048;
-constexpr double kShareSmoothing = 0.25;
+Source ExactDownTo(const policy::Verdict& verdict) {
+  if (!verdict.is_steady || !policy::kPolicies[verdict.policy].has_long_memory())
+    return Source::kRecordCache;
+  return verdict.is_calm ? Source::kSlowTier : Source::kFastTier;
+}
+
+// Large records fill the buffer slowly, so it is also flushed by time. Where much is promoted, a
+// record must be known before it can pass for cold.
+Tick TicksPerFlush(const policy::Verdict& verdict) {
+  if (policy::kPolicies[verdict.policy].is_eager() && !verdict.is_calm) return kTicksPerPeriod / 32;
+  switch (ExactDownTo(verdict)) {
+    case Source::kSlowTier:
+      return kTicksPerPeriod / 3;
+    case Source::kFastTier:
+      return kTicksPerPeriod / 7;
+    case Source::kRecordCache:
+      break;
+  }
+  return kTicksPerPeriod / 12;
+}
 
 // One record for each key of some sorted accesses, which must outlive it.
 class AccessCursor final : public lsm::OnePassCursor {
@@ -39,7 +58,7 @@ class AccessCursor final : public lsm::OnePassCursor {
   Heat TakeAccess() {
     const Access& access = rest_.front();
     rest_ = rest_.subspan(1);
-    return Heat::OfOneAccess(access.value_bytes, access.tick);
+    return Heat::OfAccess(access.value_bytes, access.tick, access.weight);
   }
 
   std::span<const Access> rest_;
@@ -50,19 +69,19 @@ class AccessCursor final : public lsm::OnePassCursor {
 }  // namespace
 
 HotKeys::HotKeys(const lsm::Version& version, lsm::KeyRange range, size_t prefix_bytes, Tick now,
-                 double hot_rank)
+                 const HotRule& rule)
     : cursor_(version, std::move(range)),
       valid_(cursor_.Next()),
       prefix_bytes_(prefix_bytes),
       now_(now),
-      hot_rank_(hot_rank) {}
+      rule_(rule) {}
 
 bool HotKeys::Contains(std::string_view key) {
   const auto current = [this] { return cursor_.key().substr(prefix_bytes_); };
   while (valid_ && current() < key) {
     valid_ = cursor_.Next();
   }
-  return valid_ && current() == key && IsHot(cursor_.heat(), now_, hot_rank_);
+  return valid_ && current() == key && rule_.IsHot(cursor_.heat(), now_);
 }
 
 Ralt::Ralt(const Config& config, const lsm::Volume& volume,
@@ -86,7 +105,9 @@ Ralt::Ralt(const Config& config, const SavedHeat& saved, lsm::Scheduler& schedul
       clock_(config.period_bytes, saved.state.tick),
       buffer_(kBuffersOfCapacity * config.buffer_bytes),
       flushed_at_(saved.state.tick),
-      hot_access_share_(saved.state.hot_access_share),
+      chosen_policy_(saved.state.thresholds.hot.policy_number),
+      ticks_per_flush_(TicksPerFlush({chosen_policy_})),
+      trial_(config, {chosen_policy_, saved.state.rests}, store_->caches().budget),
       policy_(config, clock_, saved),
       tree_({.store = store_,
              .scheduler = scheduler,
@@ -97,9 +118,11 @@ Ralt::Ralt(const Config& config, const SavedHeat& saved, lsm::Scheduler& schedul
             saved.version),
       flush_job_(scheduler, lsm::Device::kFast, lsm::Priority::kBookkeeping, [this] {
         ForgetIfFailed();
+        RunTrial();
         // It may have been woken again while the last flush was draining.
         if (is_flush_wanted_.exchange(false) || IsFlushDue(clock_.Now())) FlushBuffer();
       }) {
+  clock_.set_paused(saved.state.rests);
   NoteSizes(*saved.version);
   for (const std::shared_ptr<const lsm::Run>& run : saved.version->runs()) {
     for (const lsm::Table& table : run->tables) {
@@ -122,15 +145,38 @@ void Ralt::Reconfigure(const Config& config) {
   tree_.ScheduleCompactions();
 }
 
-void Ralt::RecordAccess(std::string_view key, size_t value_bytes, std::string_view prefix) {
-  const Tick now = clock_.Advance(RecordBytes(key, value_bytes));
-  buffer_.Add(prefix, {key, static_cast<uint32_t>(value_bytes), now});
-  if (IsFlushDue(now)) flush_job_.Wake();
+void Ralt::RecordAccess(std::string_view key, size_t value_bytes, std::string_view prefix,
+                        Weight weight) {
+  const uint64_t record_bytes = RecordBytes(key, value_bytes);
+  const Tick now = clock_.Advance(record_bytes * weight.reads);
+  const uint64_t hash = LiveTrial::HashOf(prefix, key);
+  const bool is_trial_due = trial_.IsSampled(hash) &&
+                            trial_.Add({{hash, record_bytes, PeriodsOf(clock_.Uncut())}, weight});
+  if (!rests() || weight.makes_hot) {
+    buffer_.Add(prefix, {key, static_cast<uint32_t>(value_bytes), now, weight});
+  }
+  if (is_trial_due || IsFlushDue(now)) flush_job_.Wake();
+}
+
+uint8_t Ralt::ReadsToCount(Source source) {
+  if (source <= exact_down_to_.load(std::memory_order_relaxed)) return 1;
+  // Hashed, so that it does not fall into step with a loop over some keys.
+  return base::Hash({}, draws_.AddAndGet(1)) % kReadsPerSample == 0 ? kReadsPerSample : 0;
 }
 
 bool Ralt::IsFlushDue(Tick now) const {
-  return buffer_.bytes() >= buffer_bytes_ ||
-         now >= flushed_at_.load(std::memory_order_relaxed) + kMaxTicksPerFlush;
+  return buffer_.bytes() >= buffer_bytes_ || now >= flushed_at_ + ticks_per_flush_;
+}
+
+void Ralt::RunTrial() {
+  const policy::Verdict verdict =
+      trial_.Run(policy_.config(), *tree_.current(), policy_.hot_rule(), clock_.Now());
+  clock_.set_paused(verdict.rests);
+  exact_down_to_ = ExactDownTo(verdict);
+  ticks_per_flush_ = TicksPerFlush(verdict);
+  if (verdict.rests || chosen_policy_.exchange(verdict.policy) == verdict.policy) return;
+  policy_.Adopt(verdict.policy);
+  tree_.ScheduleCompactions();
 }
 
 // Want of room passes, unless it is the heat itself that takes the room.
@@ -154,23 +200,10 @@ void Ralt::FlushBuffer() {
   store_->RetryDeletions();
   if (IsWaitingForRoom()) tree_.Resume();
   if (tree_.current()->level0_run_count() >= kMaxLevel0Runs) return tree_.ScheduleCompactions();
-  SampleHotAccessShare(batch.accesses);
 
   auto records = std::make_unique<AccessCursor>(batch.accesses, ++flush_count_);
   // A failure wakes the job again.
   tree_.AddRun(std::move(records), *policy_.NewMergeRule()).IgnoreError();
-}
-
-void Ralt::SampleHotAccessShare(std::span<const Access> accesses) {
-  const size_t stride = accesses.size() / kShareSamplesPerFlush + 1;
-  double samples = 0;
-  double hits = 0;
-  for (size_t i = 0; i < accesses.size(); i += stride) {
-    ++samples;
-    if (IsHot(lsm::HashedKey(accesses[i].key))) ++hits;
-  }
-  const double share = hot_access_share();
-  hot_access_share_ = share + kShareSmoothing * (hits / samples - share);
 }
 
 void Ralt::NoteSizes(const lsm::Version& version) {
@@ -183,12 +216,12 @@ void Ralt::NoteSizes(const lsm::Version& version) {
 
 void Ralt::NoteVersion(const lsm::Version& version) {
   NoteSizes(version);
-  const HeatState state{period_bytes_, clock_.Now(), policy_.thresholds(), hot_access_share()};
+  const HeatState state{period_bytes_, clock_.Now(), policy_.thresholds(), rests()};
   SaveHeat(*store_, version, state, list_room_bytes_).IgnoreError();
   if (on_resize_) on_resize_();
 }
 
-bool Ralt::IsHot(const lsm::HashedKey& key) const {
+bool Ralt::IsWanted(const lsm::HashedKey& key) const {
   const std::shared_ptr<const lsm::Version> version = tree_.current();
   // The oldest run is the likeliest to say yes.
   return std::any_of(version->runs().rbegin(), version->runs().rend(),
@@ -206,14 +239,14 @@ uint64_t Ralt::HotBytesIn(const lsm::KeyRange& range) const {
 
 std::unique_ptr<HotKeys> Ralt::HotKeysIn(lsm::KeyRange range, size_t prefix_bytes) const {
   return std::make_unique<HotKeys>(*tree_.current(), std::move(range), prefix_bytes, clock_.Now(),
-                                   policy_.hot_rank());
+                                   policy_.hot_rule());
 }
 
 Ralt::Reading Ralt::Read(std::string_view key) const {
   HeatCursor cursor(*tree_.current(), {std::string(key), lsm::KeyAfter(key)});
   if (!cursor.Next()) return {};
   const Tick now = clock_.Now();
-  return {cursor.heat().ScoreAt(now), ralt::IsHot(cursor.heat(), now, policy_.hot_rank())};
+  return {cursor.heat().ScoreAt(now), policy_.hot_rule().IsHot(cursor.heat(), now)};
 }
 
 void Ralt::Flush() {
@@ -229,6 +262,7 @@ void Ralt::WaitForIdle() {
 
 void Ralt::Close() {
   if (!std::exchange(closed_, true)) {
+    trial_.Stop();
     flush_job_.Stop();
     FlushBuffer();
     policy_.StopCensus();

@@ -5,10 +5,12 @@
 #ifndef UPDRAFT_RALT_RALT_H_
 #define UPDRAFT_RALT_RALT_H_
 
+#include "base/counter.h"
 #include "lsm/serial_job.h"
 #include "ralt/access_buffer.h"
 #include "ralt/heat_cursor.h"
 #include "ralt/heat_policy.h"
+#include "ralt/live_trial.h"
 
 namespace updraft::ralt {
 
@@ -17,7 +19,7 @@ class HotKeys {
  public:
   // All keys of `range` share their first `prefix_bytes`, which the caller leaves out.
   HotKeys(const lsm::Version& version, lsm::KeyRange range, size_t prefix_bytes, Tick now,
-          double hot_rank);
+          const HotRule& rule);
 
   // Keys must be asked for in ascending order.
   bool Contains(std::string_view key);
@@ -27,8 +29,11 @@ class HotKeys {
   bool valid_;
   const size_t prefix_bytes_;
   const Tick now_;
-  const double hot_rank_;
+  const HotRule rule_;
 };
+
+// Where a read found its record.
+enum class Source { kSlowTier, kFastTier, kRecordCache };
 
 class Ralt {
  public:
@@ -44,24 +49,36 @@ class Ralt {
   ~Ralt() { Close(); }
 
   // Never waits for background work. It takes effect once the buffer is flushed and merged.
-  // The access is to `prefix` followed by `key`.
-  void RecordAccess(std::string_view key, size_t value_bytes, std::string_view prefix = {});
+  // The access is to `prefix` followed by `key`. A prefix is a varint.
+  void RecordAccess(std::string_view key, size_t value_bytes, std::string_view prefix = {},
+                    Weight weight = {});
+
+  // How many reads the next access should stand for, or 0 to leave it out. While little changes,
+  // a sample does for the records that are fast already.
+  uint8_t ReadsToCount(Source source);
 
   // Also starts any work that is due.
   void Reconfigure(const Config& config);
 
   Config config() const { return policy_.config(); }
 
-  // From the filters alone.
-  bool IsHot(const lsm::HashedKey& key) const;
+  // The size of all records that could be promoted. If that is known, RALT rests while no policy
+  // beats chance: reads then leave no heat, and nothing cools.
+  void SetDataBytes(uint64_t bytes) { trial_.set_data_bytes(bytes); }
+  bool rests() const { return clock_.is_paused(); }
+  const policy::Policy& chosen_policy() const { return policy::kPolicies[chosen_policy_]; }
+  // Whether the hot set has settled, and serves nearly all reads.
+  bool is_settled() const { return exact_down_to_ == Source::kSlowTier; }
+  Tick Now() const { return clock_.Now(); }
+
+  // Whether the key's past reads are enough for the next to promote it. From the filters alone.
+  bool IsWanted(const lsm::HashedKey& key) const;
   // From the indexes alone. It errs high where a key is hot in several runs.
   uint64_t HotBytesIn(const lsm::KeyRange& range) const;
   std::unique_ptr<HotKeys> HotKeysIn(lsm::KeyRange range, size_t prefix_bytes = 0) const;
   // From the tables, so without the newest accesses.
   Reading Read(std::string_view key) const;
 
-  // The share of recent accesses whose key was already hot.
-  double hot_access_share() const { return hot_access_share_.load(); }
   uint64_t hot_bytes() const { return hot_bytes_.load(); }
   uint64_t hot_limit_bytes() const { return policy_.hot_limit_bytes(); }
   uint64_t file_bytes() const { return file_bytes_.load(); }
@@ -84,7 +101,7 @@ class Ralt {
   bool IsWaitingForRoom() const;
   void ForgetIfFailed();
   void FlushBuffer();
-  void SampleHotAccessShare(std::span<const Access> accesses);
+  void RunTrial();
   void NoteSizes(const lsm::Version& version);
   void NoteVersion(const lsm::Version& version);
 
@@ -100,9 +117,14 @@ class Ralt {
   std::atomic<bool> is_flush_wanted_ = false;
   lsm::Sequence flush_count_ = 0;  // Used by the flush job only.
   uint64_t list_room_bytes_ = 0;   // Used by NoteVersion only.
-  std::atomic<double> hot_access_share_;
+  std::atomic<uint8_t> chosen_policy_;
+  std::atomic<Source> exact_down_to_ =
+      Source::kRecordCache;  // Reads from nearer places are sampled.
+  std::atomic<Tick> ticks_per_flush_;
   std::atomic<uint64_t> hot_bytes_ = 0;
   std::atomic<uint64_t> file_bytes_ = 0;
+  base::Counter draws_;
+  LiveTrial trial_;
   HeatPolicy policy_;
   lsm::Tree tree_;
   lsm::SerialJob flush_job_;

@@ -14,7 +14,7 @@ constexpr size_t kMaxSamples = 4096;
 void RankSample::Add(const Heat& heat, uint64_t bytes) {
   total_bytes_ += bytes;
   while (ranks_.size() * stride_bytes_ < total_bytes_) {
-    ranks_.push_back(heat.Rank());
+    ranks_.push_back(heat.Rank(policy_));
     if (ranks_.size() == kMaxSamples) DoubleStride();
   }
 }

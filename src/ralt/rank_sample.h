@@ -16,6 +16,8 @@ inline constexpr double kNoThreshold = -std::numeric_limits<double>::infinity();
 // It lays the records end to end and samples the rank at even distances.
 class RankSample {
  public:
+  explicit RankSample(const policy::Policy& policy) : policy_(policy) {}
+
   void Add(const Heat& heat, uint64_t bytes);
 
   uint64_t total_bytes() const { return total_bytes_; }
@@ -26,6 +28,7 @@ class RankSample {
  private:
   void DoubleStride();
 
+  const policy::Policy policy_;
   uint64_t total_bytes_ = 0;
   uint64_t stride_bytes_ = 1;
   std::vector<double> ranks_;  // Entry i is the rank at offset i * stride_bytes_.

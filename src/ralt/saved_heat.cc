@@ -22,17 +22,24 @@ std::string EncodeHeatState(const HeatState& state) {
                                 thresholds.hot_limit_bytes, thresholds.physical_limit_bytes}) {
     base::AppendVarint(bytes, number);
   }
-  base::AppendFixed(bytes, thresholds.hot_rank);
-  base::AppendFixed(bytes, state.hot_access_share);
+  base::AppendFixed(bytes, thresholds.hot.rank);
+  base::AppendVarint(bytes, thresholds.hot.policy_number);
+  base::AppendVarint(bytes, state.rests ? 1 : 0);
   return bytes;
 }
 
 HeatState DecodeHeatState(std::string_view bytes) {
   base::Decoder decoder(bytes);
-  return {decoder.Varint(),
-          decoder.Varint(),
-          {decoder.Varint(), decoder.Varint(), decoder.Varint(), decoder.Fixed<double>()},
-          decoder.Fixed<double>()};
+  HeatState state{
+      decoder.Varint(), decoder.Varint(), {decoder.Varint(), decoder.Varint(), decoder.Varint()}};
+  const auto rank = decoder.Fixed<double>();
+  const uint64_t policy = decoder.Varint();
+  const bool rests = decoder.Varint() != 0;
+  if (decoder.ok() && decoder.done() && policy < policy::kPolicies.size()) {
+    state.thresholds.hot = {static_cast<uint8_t>(policy), rank};
+    state.rests = rests;
+  }
+  return state;
 }
 
 // The heat files of a directory, with their sizes.

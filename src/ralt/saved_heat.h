@@ -3,9 +3,9 @@
 //
 // Its one payload is a manifest state (lsm/manifest_format.h) with one tree, described as:
 //
-//   | period bytes | tick | tuned at | hot limit | physical limit | hot rank:8 | access share:8 |
+//   | period bytes | tick | tuned at | hot limit | physical limit | hot rank:8 | policy | rests |
 //
-// The first five are varints, and the last two doubles.
+// The rank is a double, and the others are varints.
 
 #ifndef UPDRAFT_RALT_SAVED_HEAT_H_
 #define UPDRAFT_RALT_SAVED_HEAT_H_
@@ -23,14 +23,14 @@ struct Thresholds {
   Tick tuned_at = 0;
   uint64_t hot_limit_bytes = 0;
   uint64_t physical_limit_bytes = 0;
-  double hot_rank = kNoThreshold;
+  HotRule hot;
 };
 
 struct HeatState {
   uint64_t period_bytes = 0;  // 0 if nothing was saved.
   Tick tick = 0;
   Thresholds thresholds;
-  double hot_access_share = 0;
+  bool rests = false;
 };
 
 struct SavedHeat {

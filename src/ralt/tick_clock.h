@@ -11,7 +11,9 @@ namespace updraft::ralt {
 // Counts time by the data that is read. It never goes back. Thread-safe.
 class TickClock {
  public:
-  TickClock(uint64_t period_bytes, Tick start) : now_(start) { SetPeriod(period_bytes); }
+  TickClock(uint64_t period_bytes, Tick start) : now_(start), uncut_(start) {
+    SetPeriod(period_bytes);
+  }
 
   // The amount of data read in kTicksPerPeriod ticks.
   void SetPeriod(uint64_t period_bytes) {
@@ -27,14 +29,24 @@ class TickClock {
     if (total < due) return before;
     const uint64_t tick_bytes = tick_bytes_;
     const Tick ticks = 1 + (total - due) / tick_bytes;
-    if (next_tick_at_.compare_exchange_strong(due, due + ticks * tick_bytes)) now_ += ticks;
+    if (next_tick_at_.compare_exchange_strong(due, due + ticks * tick_bytes)) {
+      uncut_ += ticks;
+      if (!is_paused_) now_ += ticks;
+    }
     return before;
   }
 
   Tick Now() const { return now_; }
+  // What the time would be without pauses.
+  Tick Uncut() const { return uncut_; }
+
+  void set_paused(bool is_paused) { is_paused_ = is_paused; }
+  bool is_paused() const { return is_paused_; }
 
  private:
   std::atomic<Tick> now_;
+  std::atomic<Tick> uncut_;
+  std::atomic<bool> is_paused_ = false;
   std::atomic<uint64_t> tick_bytes_ = 1;
   std::atomic<uint64_t> read_bytes_ = 0;
   std::atomic<uint64_t> next_tick_at_ = 0;

@@ -13,6 +13,7 @@ constexpr double kHotShareKept = 0.95;
 constexpr double kMaxStableShare = 0.7;
 // Tracking a key costs far less than holding its record, so more are tracked than could turn hot.
 constexpr uint64_t kTrackedPerUnstableHotByte = 2;
+constexpr double kMostStableHotSets = 1.75;
 
 uint64_t Scaled(uint64_t bytes, double factor) {
   return static_cast<uint64_t>(static_cast<double>(bytes) * factor);
@@ -21,7 +22,7 @@ uint64_t Scaled(uint64_t bytes, double factor) {
 }  // namespace
 
 void Census::Add(const Heat& heat, uint64_t hot_bytes, uint64_t physical_bytes) {
-  if (heat.IsStable(now_)) {
+  if (heat.IsStable(rule_.policy(), now_)) {
     stable_hot_.Add(heat, hot_bytes);
     stable_physical_.Add(heat, physical_bytes);
   } else {
@@ -37,9 +38,10 @@ Tuning Census::Tune(const TuningBounds& bounds) const {
       static_cast<double>(all_physical) /
       static_cast<double>(std::max<uint64_t>(stable_hot + unstable_hot_bytes_, 1));
   const uint64_t stable_physical =
-      std::min(stable_physical_.total_bytes(), Scaled(bounds.max_physical_bytes, kMaxStableShare));
+      std::min({stable_physical_.total_bytes(), Scaled(bounds.max_physical_bytes, kMaxStableShare),
+                Scaled(bounds.max_hot_bytes, kMostStableHotSets * physical_per_hot_byte)});
 
-  Tuning tuning;
+  Tuning tuning{.hot = rule_};
   const uint64_t unstable_allowance =
       Scaled(kTrackedPerUnstableHotByte * bounds.unstable_hot_bytes, physical_per_hot_byte);
   tuning.physical_limit_bytes =
@@ -48,7 +50,7 @@ Tuning Census::Tune(const TuningBounds& bounds) const {
                                                bounds.min_hot_bytes, bounds.max_hot_bytes);
   const uint64_t room_bytes = bounds.max_total_bytes - tuning.physical_limit_bytes;
   tuning.hot_limit_bytes = std::min(wanted_hot_bytes, room_bytes);
-  tuning.hot_rank = stable_hot_.ThresholdFor(Scaled(tuning.hot_limit_bytes, kHotShareKept));
+  tuning.hot.rank = stable_hot_.ThresholdFor(Scaled(tuning.hot_limit_bytes, kHotShareKept));
   tuning.stable_rank = stable_physical_.ThresholdFor(stable_physical);
   tuning.unstable_rank = unstable_physical_.ThresholdFor(
       Scaled(tuning.physical_limit_bytes - stable_physical, kPhysicalShareKept));

@@ -21,36 +21,46 @@ struct TuningBounds {
   uint64_t max_total_bytes = std::numeric_limits<uint64_t>::max();
 };
 
+// Says which keys are hot. The rank means something only with that policy.
+struct HotRule {
+  const policy::Policy& policy() const { return policy::kPolicies[policy_number]; }
+
+  bool IsHot(const Heat& heat, Tick now) const {
+    return heat.IsStable(policy(), now) && (rank == kNoThreshold || heat.Rank(policy()) > rank);
+  }
+
+  uint8_t policy_number = 0;
+  double rank = kNoThreshold;
+};
+
 struct Tuning {
   uint64_t hot_limit_bytes = 0;
   uint64_t physical_limit_bytes = 0;
-  // A key must rank above these: to be hot, and to stay in RALT.
-  double hot_rank = kNoThreshold;
+  HotRule hot;
+  // A key must rank above these to stay in RALT.
   double stable_rank = kNoThreshold;
   double unstable_rank = kNoThreshold;
 
   bool Keeps(const Heat& heat, Tick now) const {
-    return heat.Rank() > (heat.IsStable(now) ? stable_rank : unstable_rank);
+    const double least = heat.IsStable(hot.policy(), now) ? stable_rank : unstable_rank;
+    return least == kNoThreshold || heat.Rank(hot.policy()) > least;
   }
 };
-
-inline bool IsHot(const Heat& heat, Tick now, double hot_rank) {
-  return heat.IsStable(now) && (hot_rank == kNoThreshold || heat.Rank() > hot_rank);
-}
 
 // Is shown every tracked key once.
 class Census {
  public:
-  explicit Census(Tick now) : now_(now) {}
+  Census(uint8_t policy_number, Tick now) : rule_{policy_number}, now_(now) {}
 
   void Add(const Heat& heat, uint64_t hot_bytes, uint64_t physical_bytes);
   Tuning Tune(const TuningBounds& bounds) const;
 
  private:
+  const HotRule rule_;
   const Tick now_;
-  RankSample stable_hot_;
-  RankSample stable_physical_;
-  RankSample unstable_physical_;
+  RankSample stable_hot_{rule_.policy()};
+  RankSample stable_physical_{rule_.policy()};
+  RankSample unstable_physical_{rule_.policy()};
   uint64_t unstable_hot_bytes_ = 0;
 };
 

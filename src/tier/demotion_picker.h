@@ -11,10 +11,17 @@ namespace updraft::tier {
 
 using HotBytesIn = std::function<uint64_t(const lsm::KeyRange&)>;
 
+struct DemotionSearch {
+  int output_level = 0;
+  uint64_t source_bytes = 0;
+  HotBytesIn hot_bytes_in;
+  bool spares_slow_tier = false;  // Then only copies leave, as long as there are any.
+};
+
 // Among neighbouring tables of the last fast level that hold about `source_bytes`, those that free
-// the most cold bytes for each byte rewritten. If none seems to hold any, the oldest.
-std::optional<lsm::Plan> PickDemotion(const lsm::Version& version, int output_level,
-                                      uint64_t source_bytes, const HotBytesIn& hot_bytes_in,
+// the most cold bytes for each byte rewritten. If none seems to hold any, the oldest. Where only
+// copies are to leave, the plan rewrites the tables in place.
+std::optional<lsm::Plan> PickDemotion(const lsm::Version& version, const DemotionSearch& search,
                                       std::span<const lsm::Claim> taken);
 
 }  // namespace updraft::tier

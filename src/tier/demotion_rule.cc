@@ -1,5 +1,6 @@
 #include "tier/demotion_rule.h"
 
+#include "base/status.h"
 #include "tier/sizing.h"
 
 namespace updraft::tier {
@@ -12,14 +13,15 @@ lsm::Survivors::Terms KeepingOriginals(lsm::Survivors::Terms terms) {
 
 }  // namespace
 
-DemotionRule::DemotionRule(FamilyState& family, std::span<const lsm::Table> sources,
-                           lsm::Survivors::Terms survival, Terms terms)
+DemotionRule::DemotionRule(FamilyState& family, const lsm::Plan& plan,
+                           lsm::Survivors::Terms survival, Keeper::Terms keeping, bool writes_back)
     : family_(family),
       hot_set_(family.heat->hot_set),
-      range_(lsm::RangeOf(sources)),
+      range_(lsm::RangeOf(plan.inputs.front().tables)),
       survivors_(KeepingOriginals(std::move(survival))),
-      terms_(std::move(terms)) {
-  for (const lsm::Table& table : sources) {
+      keeper_(*family.heat, range_, plan.marks, std::move(keeping)),
+      writes_back_(writes_back) {
+  for (const lsm::Table& table : plan.inputs.front().tables) {
     source_ranges_.push_back(lsm::RangeOf({&table, 1}));
     max_sequence_ = std::max(max_sequence_, table.contents().max_sequence);
   }
@@ -31,9 +33,7 @@ absl::Status DemotionRule::Begin(lsm::Cursors& inputs) {
   TakeCandidates();
   // In lookup order: after the fast tables, and before the originals.
   inputs.insert(inputs.begin() + 1, NewCandidateCursor(candidates_));
-  if (!terms_.keep_cold && terms_.max_kept_bytes > 0) {
-    hot_keys_ = family_.heat->keys.HotKeysIn(range_);
-  }
+  keeper_.Begin();
   return absl::OkStatus();
 }
 
@@ -55,36 +55,30 @@ void DemotionRule::NoteIfCancelled(const lsm::Record& newest) {
   if (is_superseded && newest.kind != lsm::Kind::kOperand) ++cancelled_;
 }
 
+// A deletion that leaves takes nothing from a mark, as it hides what lies beneath it.
 bool DemotionRule::StaysFast(const lsm::Record& newest) {
-  if (newest.level > kLastFastLevel || newest.kind != lsm::Kind::kPut) return false;
-  const bool from_cache = newest.level == lsm::kInMemory;
-  if (!terms_.keep_cold) {
-    if (!from_cache && !hot_set_.enabled.retention) return false;
-    if (kept_bytes_ >= terms_.max_kept_bytes || !hot_keys_->Contains(newest.key)) return false;
-  }
-  kept_bytes_ += newest.key.size() + newest.value.size();
-  if (from_cache) {
-    Count(newest.key, newest.value, promoted_);
-  } else if (!terms_.keep_cold) {
-    Count(newest.key, newest.value, retained_);
-  }
-  return true;
+  if (newest.level > kLastFastLevel || newest.kind == lsm::Kind::kDelete) return false;
+  if (newest.kind == lsm::Kind::kPut) return keeper_.Keeps(newest);
+  keeper_.NoteLeaves(newest.key);
+  return false;
 }
 
 absl::Status DemotionRule::Rewrite(lsm::KeyVersions& versions, lsm::RecordSink& sink) {
   NoteIfCancelled(versions.record());
   bool is_newest = true;
   return survivors_.Reduce(versions, [&](const lsm::Record& record) {
-    if (std::exchange(is_newest, false) && StaysFast(record)) return sink.Keep(record, {});
-    return record.is_copy ? absl::OkStatus() : sink.Add(record, {});
+    const bool stays = std::exchange(is_newest, false) && StaysFast(record);
+    if (!record.is_copy && (!stays || writes_back_)) UPDRAFT_RETURN_IF_ERROR(sink.Add(record, {}));
+    if (!stays) return absl::OkStatus();
+    lsm::Record kept = record;
+    kept.is_copy = record.is_copy || writes_back_;
+    return sink.Keep(kept, {});
   });
 }
 
 void DemotionRule::Installed() {
-  hot_set_.retained.Add(retained_);
-  hot_set_.promoted_by_compaction.Add(promoted_);
   hot_set_.promotions_cancelled.Add(cancelled_);
-  if (terms_.on_installed) terms_.on_installed(kept_bytes_);
+  keeper_.Installed();
 }
 
 }  // namespace updraft::tier

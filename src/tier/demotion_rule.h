@@ -7,33 +7,28 @@
 #ifndef UPDRAFT_TIER_DEMOTION_RULE_H_
 #define UPDRAFT_TIER_DEMOTION_RULE_H_
 
+#include "lsm/plan.h"
 #include "lsm/survivors.h"
 #include "tier/family_state.h"
+#include "tier/keeper.h"
 
 namespace updraft::tier {
 
 class DemotionRule final : public lsm::CompactionRule {
  public:
-  struct Terms {
-    bool keep_cold = false;  // Whether records stay fast even if they are not hot.
-    uint64_t max_kept_bytes = std::numeric_limits<uint64_t>::max();
-    // Told the keys and values, in bytes, that stayed on or came to the fast tier.
-    std::function<void(uint64_t)> on_installed;
-  };
-
-  // `sources` are the plan's tables of the last fast level.
-  DemotionRule(FamilyState& family, std::span<const lsm::Table> sources,
-               lsm::Survivors::Terms survival, Terms terms);
+  // If it `writes_back`, a record that stays goes to the slow tier too, and so stays as a copy.
+  DemotionRule(FamilyState& family, const lsm::Plan& plan, lsm::Survivors::Terms survival,
+               Keeper::Terms keeping, bool writes_back);
 
   absl::Status Begin(lsm::Cursors& inputs) override;
   absl::Status Rewrite(lsm::KeyVersions& versions, lsm::RecordSink& sink) override;
+  lsm::MarkChange TakeMarkChange() override { return keeper_.TakeMarkChange(); }
   void Installed() override;
   lsm::Sequence PurgedSequence() const override { return survivors_.PurgedSequence(); }
 
  private:
   void TakeCandidates();
   void NoteIfCancelled(const lsm::Record& newest);
-  // Counts the record if it stays.
   bool StaysFast(const lsm::Record& newest);
 
   FamilyState& family_;
@@ -42,16 +37,13 @@ class DemotionRule final : public lsm::CompactionRule {
   std::vector<lsm::KeyRange> source_ranges_;
   lsm::Sequence max_sequence_ = 0;
   lsm::Survivors survivors_;
-  const Terms terms_;
+  Keeper keeper_;
+  const bool writes_back_;
 
   std::optional<RewriteFence::Hold> hold_;
   size_t next_candidate_ = 0;
   Candidates candidates_;
-  std::unique_ptr<ralt::HotKeys> hot_keys_;
-  uint64_t kept_bytes_ = 0;
   uint64_t cancelled_ = 0;
-  PathwayStats retained_;
-  PathwayStats promoted_;
 };
 
 }  // namespace updraft::tier

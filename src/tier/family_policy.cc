@@ -5,6 +5,7 @@
 #include "lsm/tombstones.h"
 #include "tier/demotion_picker.h"
 #include "tier/level_format.h"
+#include "tier/range_promotion.h"
 #include "tier/spills.h"
 
 namespace updraft::tier {
@@ -15,9 +16,6 @@ using lsm::Device;
 constexpr uint64_t kTablesPerSweepStep = 3;
 constexpr uint64_t kTablesPerDemotion = 3;
 
-// A demotion is futile if it frees less than a sixteenth of its tables.
-constexpr uint64_t kFutileFraction = 16;
-constexpr int kMaxFutileDemotions = 4;
 // However hot the last fast level is, the slow levels are sized as if an eighth of it were cold.
 constexpr uint64_t kLeastColdFraction = 8;
 
@@ -82,13 +80,19 @@ std::optional<lsm::Compaction> FamilyPolicy::Pick(const lsm::Version& version,
     level_bytes_[level] = version.OfLevel(level).file_bytes;
   }
   const FastBudget::Orders orders = budget_.OrdersFor(family_.id);
-  if (std::optional<lsm::Plan> plan = PickCleaning(version, taken, device, orders.sizing)) {
-    return Ordinary(*std::move(plan), /*allows_move=*/false);
+  std::optional<lsm::Plan> cleaning = PickCleaning(version, taken, device, orders.sizing);
+  if (!cleaning && device == Device::kFast) cleaning = PickEmptyMarks(version);
+  if (cleaning) return Ordinary(*std::move(cleaning), /*allows_move=*/false);
+  if (is_tiered()) {
+    write_back_.Look(version, orders.is_quiet && family_.options.placement == Placement::kAutomatic,
+                     orders.is_idle);
   }
   fast_picker_.Reconfigure({.ladder = {1, last_fast_level(), orders.batch_bytes},
                             .level0_runs = orders.sizing.level0_runs,
                             .step_bytes = SweepStepBytes(orders.sizing)});
-  fast_picker_.set_level0_bytes(WantsEarlySweep(version, orders.sizing) ? 0 : orders.level0_bytes);
+  const bool sweeps = WantsEarlySweep(version, orders.sizing) ||
+                      WantsSweepForReads(version, orders) || WantsSweepForScans(version);
+  fast_picker_.set_level0_bytes(sweeps ? 0 : orders.level0_bytes);
   std::optional<lsm::Compaction> compaction = device == Device::kFast
                                                   ? PickFast(version, taken, orders.sizing)
                                                   : PickSlow(version, taken, orders);
@@ -101,19 +105,53 @@ lsm::Sequence FamilyPolicy::OldestSnapshot() const {
 }
 
 bool FamilyPolicy::WantsEarlySweep(const lsm::Version& version, const Sizing& sizing) const {
-  if (cleaner_.WantsSweep(version)) return true;
+  if (cleaner_.WantsSweep(version) || write_back_.WantsSweep(version)) return true;
   if (CanLevel0Return(version, budget_.room_bytes(), sizing)) return true;
   return version.OfLevel(0).deletions > 0 &&
          lsm::TombstonePicker(version, OldestSnapshot())
              .WantsSweep(fast_picker_.config().ladder.LevelAfter(version, 0));
 }
 
+// Every Get tries each run of level 0, and once the hot set has settled those may stay for long.
+bool FamilyPolicy::WantsSweepForReads(const lsm::Version& version,
+                                      const FastBudget::Orders& orders) {
+  constexpr size_t kLeastRuns = 3;
+  constexpr ralt::Tick kTicksBetween = 8 * ralt::kTicksPerPeriod;
+  if (!is_tiered() || !orders.is_quiet || version.level0_run_count() < kLeastRuns) return false;
+  const ralt::Ralt& ralt = family_.heat->hot_set.ralt;
+  if (!ralt.is_settled() || ralt.Now() < next_sweep_for_reads_) return false;
+  if (fast_picker_.IsSweeping(version)) next_sweep_for_reads_ = ralt.Now() + kTicksBetween;
+  return true;
+}
+
+// A scan reads a block of each run of level 0, where a Get only asks its filter.
+bool FamilyPolicy::WantsSweepForScans(const lsm::Version& version) const {
+  constexpr uint64_t kPaidPerSeek = 1024;
+  if (!is_tiered()) return false;
+  std::atomic<uint64_t>& seeks = family_.heat->level0_seeks;
+  if (fast_picker_.IsSweeping(version)) seeks = 0;
+  return seeks * kPaidPerSeek > version.OfLevels(0, kLastFastLevel).file_bytes;
+}
+
 std::optional<lsm::Compaction> FamilyPolicy::PickFast(const lsm::Version& version,
                                                       std::span<const lsm::Claim> taken,
                                                       const Sizing& sizing) {
   std::optional<lsm::Plan> plan = fast_picker_.Pick(version, taken);
+  if (!plan)
+    plan = write_back_.PickPush(version, fast_picker_.config().ladder, Device::kFast, taken);
   if (!plan || ShouldWaitForRoom(*plan, taken, budget_.room_bytes(), sizing)) return std::nullopt;
+  if (MustTakeTurns(taken)) return std::nullopt;
+  if (CoolsInPassing(*plan)) return Cooling(*std::move(plan), {});
   return Ordinary(*std::move(plan), /*allows_move=*/true);
+}
+
+// With a short memory copies turn over fast, and this spares them a rewrite of their own. With a
+// long one, those just short of hot are worth their room until it is needed.
+bool FamilyPolicy::CoolsInPassing(const lsm::Plan& plan) const {
+  if (!is_tiered() || plan.inputs.back().place.level != kLastFastLevel) return false;
+  const HotSet& hot_set = family_.heat->hot_set;
+  return family_.options.placement == Placement::kAutomatic && hot_set.enabled.retention &&
+         !hot_set.ralt.chosen_policy().has_long_memory() && budget_.is_crowded();
 }
 
 std::optional<lsm::Compaction> FamilyPolicy::PickTombstones(const lsm::Version& version,
@@ -164,107 +202,111 @@ std::optional<lsm::Compaction> FamilyPolicy::PickSlow(const lsm::Version& versio
     return claim.first_level == kLastFastLevel && claim.output_level > kLastFastLevel;
   });
   std::optional<lsm::Plan> push = ladder.PickPush(version, taken);
-  const bool push_first = push && is_demoting;
+  if (push && is_demoting) return Ordinary(*std::move(push), /*allows_move=*/true);
 
-  if (!push_first && orders.demote && !ladder.IsCongested(version)) {
-    std::vector<lsm::Claim> avoided(taken.begin(), taken.end());
-    // Level 0 must not wait for the slow device more than it has to.
-    if (std::optional<lsm::Plan> step = fast_picker_.NextSweepStep(version)) {
-      avoided.push_back(std::move(step->claim));
+  // Likewise one goes to hot ranges.
+  const bool is_promoting = std::any_of(taken.begin(), taken.end(), [](const lsm::Claim& claim) {
+    return claim.consulted_level != 0;
+  });
+  std::optional<lsm::Compaction> compaction;
+  const bool needs_room_first = orders.demote && write_back_.spares_slow_tier();
+  if (!is_promoting && !needs_room_first) compaction = PickPromotion(version, taken, orders.sizing);
+  if (compaction) return compaction;
+  if (!ladder.IsCongested(version)) {
+    if (orders.demote || MustCoolForSweep(version, orders.sizing)) {
+      compaction = PickRoomMaker(version, taken, ladder, orders.sizing);
     }
-    const HotBytesIn hot_bytes_in = [this](const lsm::KeyRange& range) -> uint64_t {
-      const FamilyHeat& heat = *family_.heat;
-      return heat.hot_set.enabled.retention ? heat.keys.HotBytesIn(range) : 0;
-    };
-    std::optional<lsm::Plan> plan =
-        PickDemotion(version, ladder.LevelAfter(version, kLastFastLevel),
-                     DemotionBytes(orders.sizing), hot_bytes_in, avoided);
-    if (plan) {
-      DemotionRule::Terms terms = TermsThatEnsureProgress(*plan);
-      return Demotion(*std::move(plan), std::move(terms));
+    if (compaction) return compaction;
+    if (auto plan = write_back_.PickPush(version, ladder, Device::kSlow, taken)) {
+      return Demotion(*std::move(plan), {.keep_cold = true}, /*writes_back=*/true);
     }
   }
-  if (!push) return std::nullopt;
-  return Ordinary(*std::move(push), /*allows_move=*/true);
+  if (push) return Ordinary(*std::move(push), /*allows_move=*/true);
+  return PickPromotion(version, taken, orders.sizing);
 }
 
-// Hot sizes are estimates. If they are too low, the same hot tables could be rewritten for ever.
-DemotionRule::Terms FamilyPolicy::TermsThatEnsureProgress(const lsm::Plan& plan) {
+// A table that spills is a write to the slow tier. So while only reads fill the fast one, which
+// nobody waits for, its rewrites take turns, and copies make way for a sweep.
+bool FamilyPolicy::MustTakeTurns(std::span<const lsm::Claim> taken) const {
+  return write_back_.spares_slow_tier() && budget_.is_crowded() && IsWritingFastTier(taken);
+}
+
+bool FamilyPolicy::MustCoolForSweep(const lsm::Version& version, const Sizing& sizing) {
+  if (!write_back_.spares_slow_tier() || !budget_.is_crowded()) return false;
+  if (version.OfLevel(kLastFastLevel).weight == 0) return false;
+  const std::optional<lsm::Plan> step = fast_picker_.NextSweepStep(version);
+  return step && LacksRoom(*step, budget_.room_bytes(), sizing);
+}
+
+std::optional<lsm::Compaction> FamilyPolicy::PickRoomMaker(const lsm::Version& version,
+                                                           std::span<const lsm::Claim> taken,
+                                                           const lsm::Ladder& ladder,
+                                                           const Sizing& sizing) {
+  if (MustTakeTurns(taken)) return std::nullopt;
+  const HotBytesIn hot_bytes_in = [this](const lsm::KeyRange& range) -> uint64_t {
+    const FamilyHeat& heat = *family_.heat;
+    return heat.hot_set.enabled.retention ? heat.keys.HotBytesIn(range) : 0;
+  };
+  const DemotionSearch search{ladder.LevelAfter(version, kLastFastLevel), DemotionBytes(sizing),
+                              hot_bytes_in, write_back_.spares_slow_tier()};
+  std::vector<lsm::Claim> avoided(taken.begin(), taken.end());
+  // Level 0 must not wait for the slow device more than it has to.
+  if (std::optional<lsm::Plan> step = fast_picker_.NextSweepStep(version)) {
+    avoided.push_back(std::move(step->claim));
+  }
+  const size_t busy = avoided.size();
+  futility_.AddAvoided(avoided);
+  std::optional<lsm::Plan> plan = PickDemotion(version, search, avoided);
+  if (!plan && avoided.size() > busy) {
+    plan = PickDemotion(version, search, std::span(avoided).first(busy));
+  }
+  if (!plan) return std::nullopt;
+  Keeper::Terms terms = TermsThatEnsureProgress(*plan);
+  if (plan->claim.output_level == kLastFastLevel)
+    return Cooling(*std::move(plan), std::move(terms));
+  return Demotion(*std::move(plan), std::move(terms), write_back_.is_under_way());
+}
+
+std::optional<lsm::Compaction> FamilyPolicy::PickPromotion(const lsm::Version& version,
+                                                           std::span<const lsm::Claim> taken,
+                                                           const Sizing& sizing) {
+  if (MustTakeTurns(taken)) return std::nullopt;
+  if (!budget_.HasRoomToPromote() || !HasRoomForMarks(version.marks())) return std::nullopt;
+  std::optional<RangePromotion> promotion =
+      PickRangePromotion(*family_.heat, version, sizing, taken);
+  if (!promotion) return std::nullopt;
+  lsm::Survivors::Terms terms = TermsFor(promotion->plan);
+  terms.filter = nullptr;
+  auto rule = NewRangePromotionRule(*family_.heat, *promotion, std::move(terms));
+  return lsm::Compaction{std::move(promotion->plan), std::move(rule)};
+}
+
+bool FamilyPolicy::HasRoomForMarks(const lsm::Marks& marks) const {
+  return marks.memory_bytes() < budget_.MarkBytesFor(family_.id);
+}
+
+// It looks at every mark, so it waits for as many versions as pay for that.
+std::optional<lsm::Plan> FamilyPolicy::PickEmptyMarks(const lsm::Version& version) {
+  constexpr uint64_t kMarksPerVersion = 256;
+  const size_t marks = version.marks().size();
+  if (marks == 0 || version.serial() <= marks_seen_at_ + marks / kMarksPerVersion)
+    return std::nullopt;
+  marks_seen_at_ = version.serial();
+  return PlanToDropEmptyMarks(version);
+}
+
+Keeper::Terms FamilyPolicy::TermsThatEnsureProgress(const lsm::Plan& plan) {
   const std::vector<lsm::Table>& sources = plan.inputs.front().tables;
   uint64_t record_bytes = 0;
   for (const lsm::Table& table : sources) {
     record_bytes += table.contents().record_bytes;
   }
-  DemotionRule::Terms terms;
-  if (futile_demotions_ >= kMaxFutileDemotions) {
-    terms.max_kept_bytes = futile_demotions_ == kMaxFutileDemotions ? record_bytes / 2 : 0;
-  }
-  terms.on_installed = [this, record_bytes, bytes = lsm::FileBytes(sources)](uint64_t kept_bytes) {
-    if (kept_bytes > record_bytes - record_bytes / kFutileFraction || kept_bytes == record_bytes) {
-      ++futile_demotions_;
-    } else {
-      futile_demotions_ = 0;
-      budget_.NoteDemotion(bytes - std::min(kept_bytes, bytes));
-    }
+  const auto on_installed = [this, record_bytes, range = lsm::RangeOf(sources),
+                             bytes = lsm::FileBytes(sources)](uint64_t kept_bytes) {
+    if (!futility_.Note(range, record_bytes, kept_bytes)) return;
+    budget_.NoteDemotion(bytes - std::min(kept_bytes, bytes));
   };
-  return terms;
-}
-
-lsm::Compaction FamilyPolicy::Tidy(lsm::Plan plan) const {
-  const lsm::Claim& claim = plan.claim;
-  if (claim.first_level <= last_fast_level() && claim.output_level > last_fast_level()) {
-    return Demotion(std::move(plan), {.keep_cold = true});
-  }
-  return Ordinary(std::move(plan), /*allows_move=*/false);
-}
-
-std::unique_ptr<lsm::ValueFilter> FamilyPolicy::FilterFor(lsm::KeyRange range, lsm::RunId top,
-                                                          int output_level) const {
-  if (family_.options.compaction_filter == nullptr) return nullptr;
-  return std::make_unique<GuardedFilter>(family_, support_, std::move(range), top,
-                                         output_level > last_fast_level());
-}
-
-lsm::Survivors::Terms FamilyPolicy::TermsForMemtable(lsm::RangeDeletions deletions) const {
-  const auto warn = [&logger = support_.logger](const absl::Status& status) {
-    logger.Log(LogLevel::kWarning, "operands stay unmerged: {}", std::string(status.message()));
-  };
-  return {.snapshots = snapshots_(),
-          .deletions = std::move(deletions),
-          .merge_operator = family_.options.merge_operator,
-          .on_merge_failure = warn};
-}
-
-lsm::Survivors::Terms FamilyPolicy::TermsForPromotion(lsm::RangeDeletions deletions,
-                                                      lsm::KeyRange range) const {
-  lsm::Survivors::Terms terms = TermsForMemtable(std::move(deletions));
-  terms.filter =
-      FilterFor(std::move(range), {0, std::numeric_limits<uint64_t>::max()}, /*output_level=*/0);
-  return terms;
-}
-
-lsm::Survivors::Terms FamilyPolicy::TermsFor(const lsm::Plan& plan) const {
-  lsm::Survivors::Terms terms = TermsForMemtable(plan.deletions);
-  terms.deeper = plan.deeper;
-  if (plan.inputs.empty()) return terms;
-  terms.filter = FilterFor(plan.claim.range, plan.inputs.front().place, plan.claim.output_level);
-  return terms;
-}
-
-lsm::Compaction FamilyPolicy::Ordinary(lsm::Plan plan, bool allows_move) const {
-  auto rule = std::make_unique<lsm::SurvivorRule>(TermsFor(plan), allows_move);
-  return {std::move(plan), std::move(rule)};
-}
-
-lsm::Compaction FamilyPolicy::Demotion(lsm::Plan plan, DemotionRule::Terms terms) const {
-  UPDRAFT_CHECK(plan.inputs.front().place.level == kLastFastLevel);
-  if (family_.options.placement == Placement::kSlow) {
-    terms.keep_cold = false;
-    terms.max_kept_bytes = 0;
-  }
-  auto rule = std::make_unique<DemotionRule>(family_, plan.inputs.front().tables, TermsFor(plan),
-                                             std::move(terms));
-  return {std::move(plan), std::move(rule)};
+  return {.max_kept_bytes = futility_.MostKeptOf(record_bytes), .on_installed = on_installed};
 }
 
 }  // namespace updraft::tier

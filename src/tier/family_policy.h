@@ -6,9 +6,11 @@
 
 #include "lsm/deletion_cleaner.h"
 #include "lsm/leveling.h"
-#include "tier/demotion_rule.h"
 #include "tier/fast_budget.h"
+#include "tier/futility.h"
 #include "tier/guarded_filter.h"
+#include "tier/keeper.h"
+#include "tier/write_back.h"
 
 namespace updraft::tier {
 
@@ -42,14 +44,21 @@ class FamilyPolicy final : public lsm::TreePolicy {
                                               int output_level) const;
   lsm::Survivors::Terms TermsFor(const lsm::Plan& plan) const;
   lsm::Compaction Ordinary(lsm::Plan plan, bool allows_move) const;
-  lsm::Compaction Demotion(lsm::Plan plan, DemotionRule::Terms terms) const;
-  DemotionRule::Terms TermsThatEnsureProgress(const lsm::Plan& plan);
+  lsm::Compaction Demotion(lsm::Plan plan, Keeper::Terms terms, bool writes_back = false) const;
+  lsm::Compaction Cooling(lsm::Plan plan, Keeper::Terms terms) const;
+  Keeper::Terms WithinLimits(Keeper::Terms terms, const lsm::Plan& plan) const;
+  Keeper::Terms TermsThatEnsureProgress(const lsm::Plan& plan);
+  bool CoolsInPassing(const lsm::Plan& plan) const;
 
   std::optional<lsm::Plan> PickCleaning(const lsm::Version& version,
                                         std::span<const lsm::Claim> taken, lsm::Device device,
                                         const Sizing& sizing);
+  std::optional<lsm::Plan> PickEmptyMarks(const lsm::Version& version);
+  bool HasRoomForMarks(const lsm::Marks& marks) const;
   lsm::Sequence OldestSnapshot() const;
   bool WantsEarlySweep(const lsm::Version& version, const Sizing& sizing) const;
+  bool WantsSweepForScans(const lsm::Version& version) const;
+  bool WantsSweepForReads(const lsm::Version& version, const FastBudget::Orders& orders);
   std::optional<lsm::Compaction> PickFast(const lsm::Version& version,
                                           std::span<const lsm::Claim> taken, const Sizing& sizing);
   std::optional<lsm::Compaction> PickTombstones(const lsm::Version& version,
@@ -59,6 +68,14 @@ class FamilyPolicy final : public lsm::TreePolicy {
   std::optional<lsm::Compaction> PickSlow(const lsm::Version& version,
                                           std::span<const lsm::Claim> taken,
                                           const FastBudget::Orders& orders);
+  bool MustTakeTurns(std::span<const lsm::Claim> taken) const;
+  bool MustCoolForSweep(const lsm::Version& version, const Sizing& sizing);
+  std::optional<lsm::Compaction> PickRoomMaker(const lsm::Version& version,
+                                               std::span<const lsm::Claim> taken,
+                                               const lsm::Ladder& ladder, const Sizing& sizing);
+  std::optional<lsm::Compaction> PickPromotion(const lsm::Version& version,
+                                               std::span<const lsm::Claim> taken,
+                                               const Sizing& sizing);
 
   FamilyState& family_;
   FastBudget& budget_;
@@ -68,7 +85,10 @@ class FamilyPolicy final : public lsm::TreePolicy {
   lsm::DeletionCleaner cleaner_;
   std::array<std::atomic<uint64_t>, lsm::kLevelCount> level_bytes_ = {};  // As of the last Pick.
   mutable std::atomic<uint64_t> runs_begun_ = 0;
-  std::atomic<int> futile_demotions_ = 0;  // In a row.
+  ralt::Tick next_sweep_for_reads_ = 0;
+  uint64_t marks_seen_at_ = 0;  // A version's serial.
+  WriteBack write_back_;
+  Futility futility_;
 };
 
 }  // namespace updraft::tier

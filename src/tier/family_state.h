@@ -3,9 +3,12 @@
 
 #include <updraft/family.h>
 
+#include <atomic>
+
 #include "lsm/record_cache.h"
 #include "ralt/key_space.h"
 #include "tier/hot_set.h"
+#include "tier/range_requests.h"
 #include "tier/rewrite_fence.h"
 
 namespace updraft::tier {
@@ -13,13 +16,20 @@ namespace updraft::tier {
 // One family's part of the hot set. Thread-safe.
 struct FamilyHeat {
   FamilyHeat(HotSet& shared, lsm::TreeId tree, lsm::Sequence horizon,
-             std::shared_ptr<base::MemoryBudget> memory)
-      : hot_set(shared), keys(shared.ralt, tree), cache(shared.pool, horizon, std::move(memory)) {}
+             std::shared_ptr<base::MemoryBudget> budget)
+      : hot_set(shared),
+        memory(std::move(budget)),
+        keys(shared.ralt, tree),
+        cache(shared.pool, horizon, memory),
+        ranges(memory, shared.request_pool) {}
 
   HotSet& hot_set;
+  const std::shared_ptr<base::MemoryBudget> memory;
   const ralt::KeySpace keys;
   PromotionCache cache;
-  std::mutex flush_mutex;  // Held throughout a promotion by flush.
+  RangeRequests ranges;
+  std::atomic<uint64_t> level0_seeks = 0;  // By scans of complete ranges, since the last sweep.
+  std::mutex flush_mutex;                  // Held throughout a promotion by flush.
 };
 
 // What the reads and the compactions of one family share. Thread-safe. An iterator may keep it

@@ -16,6 +16,14 @@ constexpr uint64_t kColdnessOfHotFraction = 16;
 // RALT is told of pinned data in steps, as each one down costs an eviction.
 constexpr uint64_t kHeatSteps = 16;
 
+// Writes count as many if this share of the tier is written in a period.
+constexpr uint64_t kAmidWritesFraction = 25;
+
+// Writes keep the pressure above 0 most of the time, so amid them promotion must bear some. Without
+// them it leaves this share of the tier for a sweep's step, so that no table spills.
+constexpr double kMostPressureToPromote = 0.75;
+constexpr double kQuietRoomShare = 0.08;
+
 // Demotion cannot free these bytes, so past this share they cause spills and no longer stalls.
 constexpr uint64_t kMostFixedFraction = 3;
 
@@ -56,6 +64,7 @@ void FastBudget::Report(const FamilyState& family, const lsm::Version& version) 
   account.last_level_bytes = version.OfLevel(kLastFastLevel).file_bytes;
   account.spilled_bytes = version.SlowBytesDownTo(kLastFastLevel);
   account.all = version.OfAll();
+  account.mark_bytes = version.marks().memory_bytes();
   account.fast_record_bytes = version.OfLevels(0, kLastFastLevel).record_bytes;
   Rebalance();
 }
@@ -73,6 +82,7 @@ void FastBudget::NoteFlush(const std::map<lsm::TreeId, uint64_t>& bytes) {
   }
   if (total == 0) return;
   const std::lock_guard lock(mutex_);
+  pace_.NoteFlush(static_cast<uint64_t>(total));
   for (const auto& [family, part] : bytes) {
     const auto account = accounts_.find(family);
     if (account == accounts_.end()) continue;
@@ -88,8 +98,14 @@ void FastBudget::NoteDemotion(uint64_t freed_bytes) {
   Rebalance();
 }
 
-void FastBudget::NoteHeatResized() {
+void FastBudget::NoteQuiet() {
   const std::lock_guard lock(mutex_);
+  pace_.NoteQuiet();
+}
+
+void FastBudget::NoteHeatResized(lsm::Sequence last_write) {
+  const std::lock_guard lock(mutex_);
+  pace_.NoteTime(hot_set_->ralt.Now(), last_write);
   ShareHeat();
   Rebalance();
 }
@@ -117,6 +133,22 @@ Sizing FastBudget::sizing() const {
   return sizing_;
 }
 
+uint64_t FastBudget::MarkBytesFor(lsm::TreeId family) const {
+  const std::lock_guard lock(mutex_);
+  uint64_t bytes = sizing_.mark_bytes;
+  for (const auto& [id, account] : accounts_) {
+    if (id != family) bytes = Surplus(bytes, account.mark_bytes);
+  }
+  return bytes;
+}
+
+bool FastBudget::HasRoomToPromote() const {
+  const std::lock_guard lock(mutex_);
+  const uint64_t needed_bytes =
+      pace_.is_quiet() ? PartOf(sizing_.fast_bytes, kQuietRoomShare) : 2 * sizing_.memtable_bytes;
+  return pressure().value <= kMostPressureToPromote && room_bytes() >= needed_bytes;
+}
+
 FastBudget::Orders FastBudget::OrdersFor(lsm::TreeId family) const {
   const std::lock_guard lock(mutex_);
   const Account& account = accounts_.at(family);
@@ -127,7 +159,9 @@ FastBudget::Orders FastBudget::OrdersFor(lsm::TreeId family) const {
           .level0_bytes = account.level0_limit_bytes,
           .batch_bytes = PartOf(sizing_.level0_bytes, std::max(share, kLeastWriteShare)),
           .demote = account.demote,
-          .hot_bytes = account.hot_bytes};
+          .hot_bytes = account.hot_bytes,
+          .is_quiet = pace_.is_quiet(),
+          .is_idle = is_idle_};
 }
 
 WritePressure FastBudget::pressure() const {
@@ -175,9 +209,11 @@ void FastBudget::Rebalance() {
   space_pressure_ = Ramp(used, sizing_.slow_writes_above_bytes + excess_bytes_,
                          sizing_.stop_writes_at_bytes + excess_bytes_);
   must_compress_ = totals.fast_record_bytes > sizing_.fast_bytes;
-  is_idle_ = used < PartOf(sizing_.fast_bytes, kIdleShare);
+  is_crowded_ = used + sizing_.level0_bytes > sizing_.demote_above_bytes;
   spilled_bytes_ = totals.spilled_bytes;
-  automatic_bytes_ = totals.automatic_record_bytes;
+  // While there is room, even a promotion that is no better than chance is a gain.
+  is_idle_ = used < PartOf(sizing_.fast_bytes, kIdleShare);
+  hot_set_->ralt.SetDataBytes(is_idle_ ? 0 : totals.automatic_record_bytes);
   has_room_for_pinned_ = totals.pinned_bytes + allowance + totals.heat_bytes + totals.fixed_bytes +
                              sizing_.level0_bytes <
                          sizing_.demote_above_bytes;
@@ -242,8 +278,12 @@ void FastBudget::FitHeat(const Totals& totals) {
   const uint64_t step = sizing_.fast_bytes / kHeatSteps;
   const uint64_t pinned_steps = totals.pinned_bytes * kHeatSteps / sizing_.demote_above_bytes;
   const uint64_t open_bytes = sizing_.fast_bytes - std::min(pinned_steps, kHeatSteps - 1) * step;
-  if (open_bytes == std::exchange(open_bytes_, open_bytes)) return;
-  hot_set_->ralt.Reconfigure(sizing_.HeatConfig(open_bytes));
+  const bool is_amid_writes =
+      !pace_.is_quiet() && pace_.flushed_bytes() >= sizing_.fast_bytes / kAmidWritesFraction;
+  if (open_bytes == open_bytes_ && is_amid_writes == was_amid_writes_) return;
+  open_bytes_ = open_bytes;
+  was_amid_writes_ = is_amid_writes;
+  hot_set_->ralt.Reconfigure(sizing_.HeatConfig(open_bytes, is_amid_writes));
 }
 
 }  // namespace updraft::tier

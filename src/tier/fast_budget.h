@@ -9,6 +9,7 @@
 
 #include "tier/family_state.h"
 #include "tier/sizing.h"
+#include "tier/write_pace.h"
 
 namespace updraft::tier {
 
@@ -29,6 +30,8 @@ class FastBudget {
     uint64_t batch_bytes = 0;   // What a sweep usually brings.
     bool demote = false;
     uint64_t hot_bytes = 0;  // That demotions will keep.
+    bool is_quiet = false;   // No write has come for some time.
+    bool is_idle = false;    // Much of the tier is empty.
   };
 
   // `hot_set` is null with one tier.
@@ -40,13 +43,19 @@ class FastBudget {
   // By family, the size of the memtables that were flushed together.
   void NoteFlush(const std::map<lsm::TreeId, uint64_t>& bytes);
   void NoteDemotion(uint64_t freed_bytes);
-  void NoteHeatResized();
+  // It is quiet once a period of reads has passed with no write, or once it is said to be.
+  void NoteHeatResized(lsm::Sequence last_write);
+  void NoteQuiet();
 
   // Must be called once the families are open, too. If the tier is over its new budget, writes are
   // not stopped until it has drained: they may take half of the room that demotions free.
   void Resize(const Sizing& sizing);
 
   Sizing sizing() const;
+  // What the other families leave for this one's marks.
+  uint64_t MarkBytesFor(lsm::TreeId family) const;
+  // Promotion can wait, so it gives way before writes are stopped, or any table has to spill.
+  bool HasRoomToPromote() const;
   Orders OrdersFor(lsm::TreeId family) const;
 
   // What new tables may still take before they spill.
@@ -55,10 +64,8 @@ class FastBudget {
   // These take no lock.
   WritePressure pressure() const;
   uint64_t memtable_bytes() const { return memtable_bytes_; }
-  // The keys and values of the families whose placement is automatic.
-  uint64_t automatic_bytes() const { return automatic_bytes_; }
-  // Whether much of the tier would stay empty if nothing were promoted.
-  bool is_idle() const { return is_idle_; }
+  // Whether the next batch in level 0 will need room to be made.
+  bool is_crowded() const { return is_crowded_; }
   // The tables of fast levels that are on the slow device for want of room.
   uint64_t spilled_bytes() const { return spilled_bytes_; }
   // So many unflushed deletions hide enough to be worth a flush.
@@ -78,6 +85,7 @@ class FastBudget {
     uint64_t spilled_bytes = 0;
     lsm::Version::Totals all;
     uint64_t fast_record_bytes = 0;
+    uint64_t mark_bytes = 0;
     double write_share = 1;
 
     uint64_t level0_limit_bytes = 0;
@@ -116,15 +124,17 @@ class FastBudget {
   mutable std::mutex mutex_;
   Sizing sizing_;
   std::map<lsm::TreeId, Account> accounts_;
-  uint64_t excess_bytes_ = 0;  // Raises the marks on writes, after the budget has shrunk.
-  uint64_t open_bytes_ = 0;    // As RALT was last told. 0 before the first Resize.
+  uint64_t excess_bytes_ = 0;     // Raises the marks on writes, after the budget has shrunk.
+  uint64_t open_bytes_ = 0;       // As RALT was last told. 0 before the first Resize.
+  bool was_amid_writes_ = false;  // Likewise.
+  bool is_idle_ = true;
+  WritePace pace_;
 
   std::atomic<double> level0_pressure_ = 0;
   std::atomic<double> space_pressure_ = 0;
   std::atomic<uint64_t> memtable_bytes_;
-  std::atomic<uint64_t> automatic_bytes_ = 0;
   std::atomic<bool> has_room_for_pinned_ = false;
-  std::atomic<bool> is_idle_ = false;
+  std::atomic<bool> is_crowded_ = false;
   std::atomic<uint64_t> spilled_bytes_ = 0;
   std::atomic<uint64_t> deletions_per_flush_ = std::numeric_limits<uint64_t>::max();
   std::atomic<bool> must_compress_ = true;

@@ -11,9 +11,9 @@ using Decision = CompactionFilter::Decision;
 
 void GuardedFilter::Begin() {
   hold_.emplace(family_.fence, range_);
-  if (reaches_slow_tier_) {
+  if (may_meet_copies_) {
     const std::lock_guard lock(family_.heat->flush_mutex);
-    family_.heat->cache.BeginDemotion(range_, /*max_sequence=*/0);
+    if (reaches_slow_tier_) family_.heat->cache.BeginDemotion(range_, /*max_sequence=*/0);
   }
   write_times_ = support_.manifest->Header().write_times;
   now_millis_ = support_.clock.WallMillis();

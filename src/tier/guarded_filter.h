@@ -17,6 +17,7 @@
 #include "base/logger.h"
 #include "lsm/survivors.h"
 #include "tier/family_state.h"
+#include "tier/sizing.h"
 
 namespace updraft::tier {
 
@@ -31,12 +32,13 @@ class GuardedFilter final : public lsm::ValueFilter {
  public:
   // For a compaction of `range` whose first input is `top`.
   GuardedFilter(FamilyState& family, const FilterSupport& support, lsm::KeyRange range,
-                lsm::RunId top, bool reaches_slow_tier)
+                lsm::RunId top, int output_level)
       : family_(family),
         support_(support),
         range_(std::move(range)),
         top_(top),
-        reaches_slow_tier_(reaches_slow_tier) {}
+        may_meet_copies_(family.heat != nullptr && output_level >= kLastFastLevel),
+        reaches_slow_tier_(may_meet_copies_ && output_level > kLastFastLevel) {}
 
   void Begin() override;
   lsm::Record Judge(const lsm::Record& put) override;
@@ -49,6 +51,7 @@ class GuardedFilter final : public lsm::ValueFilter {
   const FilterSupport support_;
   const lsm::KeyRange range_;
   const lsm::RunId top_;
+  const bool may_meet_copies_;  // Made by a range promotion, while a flush was making its own.
   const bool reaches_slow_tier_;
 
   std::optional<RewriteFence::Hold> hold_;

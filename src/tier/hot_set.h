@@ -26,13 +26,14 @@ inline void Count(std::string_view key, std::string_view value, PathwayStats& st
   stats.bytes += key.size() + value.size();
 }
 
-// What the three pathways of all families share. Only a database with two tiers has one.
+// What the pathways of all families share. Only a database with two tiers has one.
 // Thread-safe.
 struct HotSet {
   void AddTo(Stats& stats) const {
     stats.retained = retained.value();
     stats.promoted_by_compaction = promoted_by_compaction.value();
     stats.promoted_by_flush = promoted_by_flush.value();
+    stats.promoted_by_scan = promoted_by_scan.value();
     stats.promotions_cancelled = promotions_cancelled.value();
     stats.hot_set_bytes = ralt.hot_bytes();
     stats.hot_set_limit_bytes = ralt.hot_limit_bytes();
@@ -42,10 +43,12 @@ struct HotSet {
   const Options::Experiments enabled;
   ralt::Ralt ralt;
   const std::shared_ptr<PromotionPool> pool = std::make_shared<PromotionPool>();
+  const std::shared_ptr<base::MemoryBudget> request_pool = std::make_shared<base::MemoryBudget>(0);
 
   PathwayCounter retained;
   PathwayCounter promoted_by_compaction;
   PathwayCounter promoted_by_flush;
+  PathwayCounter promoted_by_scan;
   base::Counter promotions_cancelled;
 };
 

@@ -8,6 +8,9 @@ namespace {
 // The slow device charges by the operation, not by the byte.
 constexpr size_t kSlowBlockBytes = size_t{16} << 10;
 
+// With larger fast blocks, memory is too short for the index of more.
+constexpr size_t kMostPagedBlockBytes = 2048;
+
 // Most Gets pass several upper levels, but reach the bottom only for keys that are there.
 constexpr int kUpperFilterBits = 14;
 constexpr int kBottomFilterBits = 10;
@@ -27,7 +30,8 @@ lsm::LevelFormat FormatOfLevel(const Sizing& sizing, int level, uint64_t level_b
           .block_bytes = is_slow ? kSlowBlockBytes : sizing.fast_block_bytes,
           .codec = compressed ? lsm::Codec::kLz4 : lsm::Codec::kNone,
           .filter_bits_per_key = level == lsm::kBottomLevel ? kBottomFilterBits : kUpperFilterBits,
-          .index_bytes = sizing.partition_bytes};
+          .index_bytes = sizing.partition_bytes,
+          .follows_pages = !compressed && sizing.fast_block_bytes <= kMostPagedBlockBytes};
 }
 
 }  // namespace updraft::tier

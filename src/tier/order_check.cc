@@ -44,6 +44,14 @@ const char* FaultBetween(const StoredVersion& upper, const std::optional<StoredV
   return nullptr;
 }
 
+// Is shown a marked key's versions in lookup order, for as long as `is_open` stays set.
+bool ShowsThroughMark(const lsm::Record& record, lsm::Sequence floor, bool& is_open) {
+  if (record.level < kLastFastLevel) return false;
+  const bool is_slow = record.level > kLastFastLevel;
+  is_open = !is_slow && record.kind == lsm::Kind::kOperand;
+  return is_slow && record.kind != lsm::Kind::kDelete && record.sequence >= floor;
+}
+
 // Nothing once all are at their ends.
 absl::StatusOr<std::optional<std::string>> LeastKey(const lsm::Cursors& cursors) {
   std::optional<std::string_view> least;
@@ -69,6 +77,7 @@ absl::StatusOr<uint64_t> CheckVersionOrder(const lsm::Version& version, bool may
     if (!key) return copies;
     const lsm::Sequence floor = version.deletions().FloorOf(*key, lsm::kMaxSequence);
     std::optional<StoredVersion> upper;
+    bool needs_fast_version = version.marks().At(*key).has_value();
     const auto step_to = [&](const std::optional<StoredVersion>& lower) {
       const char* const fault = upper ? FaultBetween(*upper, lower, floor) : nullptr;
       if (fault != nullptr) on_fault(*key, fmt::format("{}, in level {}", fault, upper->level));
@@ -78,6 +87,9 @@ absl::StatusOr<uint64_t> CheckVersionOrder(const lsm::Version& version, bool may
       for (; cursor->Valid() && cursor->record().key == *key; cursor->Next()) {
         step_to(StoredVersion::Of(cursor->record(), may_round));
         if (cursor->record().is_copy) ++copies;
+        if (needs_fast_version && ShowsThroughMark(cursor->record(), floor, needs_fast_version)) {
+          on_fault(*key, "it is in a complete range, and yet only on the slow tier");
+        }
       }
     }
     step_to(std::nullopt);

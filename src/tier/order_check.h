@@ -17,8 +17,10 @@ using OnOrderFault = std::function<void(std::string_view key, std::string_view f
 // Reads every live record of a family, in bounded memory, and checks that
 //
 //   - a key's sequence numbers never rise in lookup order,
-//   - no operand exists twice, and
-//   - a copy is in a fast level, with its original in a slow one unless a range deletion hides it.
+//   - no operand exists twice,
+//   - a copy is in a fast level, with its original in a slow one unless a range deletion hides it,
+//   and
+//   - the last fast level is complete wherever it is marked.
 //
 // Returns the number of copies. If `may_round`, a copy need not equal its original, since a merge
 // operator may give another result when it is applied in other steps.

@@ -5,30 +5,6 @@
 namespace updraft::tier {
 namespace {
 
-// How much more often than the average record the hot set must be read for promotion to pay.
-constexpr double kMinLift = 1.5;
-
-// Under uniform reads some keys repeat by chance and become hot, but are then read no more often
-// than any other. Promoting them would only wear the fast disk.
-bool HeatPredictsReads(const ralt::Ralt& ralt, uint64_t data_bytes) {
-  const auto hot_bytes = static_cast<double>(ralt.hot_bytes());
-  return ralt.hot_access_share() * static_cast<double>(data_bytes) >= kMinLift * hot_bytes;
-}
-
-bool IsWorthPromoting(const FamilyState& family, const FastBudget& budget, std::string_view key) {
-  const FamilyHeat& heat = *family.heat;
-  switch (family.options.placement) {
-    case Placement::kAutomatic:
-      return (budget.is_idle() || HeatPredictsReads(heat.hot_set.ralt, budget.automatic_bytes())) &&
-             heat.keys.IsHot(key);
-    case Placement::kFast:
-      return budget.has_room_for_pinned() || heat.keys.IsHot(key);
-    case Placement::kSlow:
-      break;
-  }
-  return false;
-}
-
 // A filter that cannot be read counts as a "maybe".
 bool MayHaveNewer(const Candidate& candidate, lsm::Runs fast_runs) {
   const lsm::HashedKey key(candidate.key);
@@ -81,6 +57,14 @@ bool TracksHeat(const FamilyState& family, const lsm::Version& version) {
          (family.options.placement == Placement::kFast && has_spilled);
 }
 
+bool IsWorthPromoting(const FamilyState& family, const FastBudget& budget, std::string_view key) {
+  const Placement placement = family.options.placement;
+  if (placement == Placement::kSlow) return false;
+  if (placement == Placement::kFast && budget.has_room_for_pinned()) return true;
+  const ralt::Ralt& ralt = family.heat->hot_set.ralt;
+  return !ralt.rests() && (ralt.chosen_policy().is_eager() || family.heat->keys.IsWanted(key));
+}
+
 Offer OfferForPromotion(FamilyState& family, const FastBudget& budget, std::string_view key,
                         std::string_view value, const SlowRead& read) {
   HotSet& hot_set = family.heat->hot_set;
@@ -100,14 +84,24 @@ Offer OfferForPromotion(FamilyState& family, const FastBudget& budget, std::stri
   return {outcome == PromotionCache::Outcome::kCached, IsPromotionFlushDue(hot_set)};
 }
 
+bool NotePromotionCacheHit(const HotSet& hot_set) {
+  PromotionPool& pool = *hot_set.pool;
+  if (hot_set.ralt.Now() < pool.flushed_at_tick + ralt::kTicksPerPeriod) return false;
+  pool.is_overdue = true;
+  return IsPromotionFlushDue(hot_set);
+}
+
 bool IsPromotionFlushDue(const HotSet& hot_set) {
-  return hot_set.enabled.promotion_by_flush && hot_set.pool->bytes >= hot_set.pool->flush_bytes;
+  const PromotionPool& pool = *hot_set.pool;
+  return hot_set.enabled.promotion_by_flush && (pool.bytes >= pool.flush_bytes || pool.is_overdue);
 }
 
 absl::Status PromoteByFlush(FamilyState& family, const FamilyPolicy& policy, lsm::Tree& tree,
                             std::span<const lsm::Memtable* const> memtables) {
   FamilyHeat& heat = *family.heat;
   const std::lock_guard lock(heat.flush_mutex);
+  heat.hot_set.pool->flushed_at_tick = heat.hot_set.ralt.Now();
+  heat.hot_set.pool->is_overdue = false;
   // The version comes first. Records only move down, so whatever is in the fast levels when the
   // cache is read is in the fast levels of this version too.
   std::shared_ptr<const lsm::Version> version = tree.current();

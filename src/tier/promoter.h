@@ -11,6 +11,9 @@ namespace updraft::tier {
 // Whether reads of the family count as heat.
 bool TracksHeat(const FamilyState& family, const lsm::Version& version);
 
+// Whether a read of the key from the slow tier should promote it.
+bool IsWorthPromoting(const FamilyState& family, const FastBudget& budget, std::string_view key);
+
 // Where a read found a value in the slow levels.
 struct SlowRead {
   lsm::Sequence sequence = 0;       // Of the newest version there.
@@ -27,6 +30,9 @@ struct Offer {
 // Thread-safe.
 Offer OfferForPromotion(FamilyState& family, const FastBudget& budget, std::string_view key,
                         std::string_view value, const SlowRead& read);
+
+// For a read that the promotion cache has answered. Returns whether a flush is due.
+bool NotePromotionCacheHit(const HotSet& hot_set);
 
 bool IsPromotionFlushDue(const HotSet& hot_set);
 

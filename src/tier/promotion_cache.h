@@ -49,6 +49,9 @@ std::unique_ptr<lsm::Cursor> NewCandidateCursor(const Candidates& candidates);
 struct PromotionPool {
   std::atomic<uint64_t> flush_bytes = 0;
   std::atomic<uint64_t> bytes = 0;
+  // Records that are being read should not wait long in memory, which a restart would lose.
+  std::atomic<uint64_t> flushed_at_tick = 0;
+  std::atomic<bool> is_overdue = false;
 };
 
 class PromotionCache {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/aligned_buffer.h"
+#include "policy/trial.h"
 
 namespace updraft::tier {
 namespace {
@@ -64,9 +65,8 @@ Sizing Sizing::ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes) {
       std::clamp(fast_bytes / indexed_blocks, kMinFastBlockBytes, kMaxFastBlockBytes);
 
   // Each merge of level 0 rewrites the hot set, so level 0 gathers a large batch first.
-  sizing.level0_runs = 8;
-  sizing.level0_bytes =
-      std::min(sizing.level0_runs * sizing.memtable_bytes, Percent(fast_bytes, 10));
+  sizing.level0_runs = 12;
+  sizing.level0_bytes = std::min(8 * sizing.memtable_bytes, Percent(fast_bytes, 10));
 
   const uint64_t log_bytes = 2 * sizing.memtable_bytes;
   sizing.demote_above_bytes = Percent(fast_bytes, 88) - log_bytes;
@@ -74,6 +74,7 @@ Sizing Sizing::ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes) {
   sizing.stop_writes_at_bytes = Percent(fast_bytes, 93) - log_bytes;
 
   sizing.promotion_flush_bytes = std::min(memory_bytes / 16, sizing.memtable_bytes / 2);
+  sizing.mark_bytes = std::min(memory_bytes / 32, fast_bytes / 64);
   return sizing;
 }
 
@@ -85,15 +86,18 @@ base::SpaceBudget::Limits Sizing::SpaceLimits() const {
           .log_bytes = 2 * (memtable_bytes + memtable_bytes / 8)};
 }
 
-ralt::Config Sizing::HeatConfig(uint64_t open_bytes) const {
+ralt::Config Sizing::HeatConfig(uint64_t open_bytes, bool amid_writes) const {
   return {.period_bytes = open_bytes,
           .bounds = {.min_hot_bytes = Percent(open_bytes, 5),
-                     .max_hot_bytes = Percent(open_bytes, 68),
+                     .max_hot_bytes = Percent(open_bytes, amid_writes ? 62 : 68),
                      .unstable_hot_bytes = Percent(open_bytes, 50),
                      .max_physical_bytes = Percent(open_bytes, 15),
                      .max_total_bytes = Percent(open_bytes, 75)},
           .buffer_bytes = std::min({memory_bytes / 64, fast_bytes / 256, 16 * kMiB}),
-          .table_bytes = std::max(table_bytes[kFast] / 4, kMinTableBytes)};
+          .table_bytes = std::max(table_bytes[kFast] / 4, kMinTableBytes),
+          .cache_bytes = Percent(memory_bytes, 40),
+          .trial_keys = policy::Trial::KeysFor(memory_bytes),
+          .is_wary = amid_writes};
 }
 
 }  // namespace updraft::tier

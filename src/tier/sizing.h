@@ -25,8 +25,9 @@ struct Sizing {
   static Sizing ForOneTier(uint64_t memory_bytes);
   static Sizing ForTwoTiers(uint64_t memory_bytes, uint64_t fast_bytes);
 
-  // For a hot set that has this much of the fast tier to compete for.
-  ralt::Config HeatConfig(uint64_t open_bytes) const;
+  // For a hot set that has this much of the fast tier to compete for. Writes rewrite it again and
+  // again, the more often the less room it leaves them, so amid writes it is kept smaller.
+  ralt::Config HeatConfig(uint64_t open_bytes, bool amid_writes = false) const;
 
   base::SpaceBudget::Limits SpaceLimits() const;
 
@@ -58,6 +59,7 @@ struct Sizing {
   uint64_t stop_writes_at_bytes = 0;
 
   uint64_t promotion_flush_bytes = 0;
+  uint64_t mark_bytes = 0;  // For all complete ranges. Requests for more get half.
 };
 
 }  // namespace updraft::tier

@@ -41,17 +41,22 @@ std::optional<lsm::Plan> PickReturn(const lsm::Version& version, std::span<const
   return std::nullopt;
 }
 
-bool ShouldWaitForRoom(const lsm::Plan& plan, std::span<const lsm::Claim> taken,
-                       uint64_t room_bytes, const Sizing& sizing) {
+bool LacksRoom(const lsm::Plan& plan, uint64_t room_bytes, const Sizing& sizing) {
   uint64_t bytes = 0;
   for (const lsm::Run& run : plan.inputs) {
     bytes += lsm::FileBytes(run.tables);
   }
-  const auto writes_fast = [](const lsm::Claim& claim) {
-    return claim.first_level <= kLastFastLevel;
-  };
-  return room_bytes < bytes + sizing.memtable_bytes &&
-         std::any_of(taken.begin(), taken.end(), writes_fast);
+  return room_bytes < bytes + sizing.memtable_bytes;
+}
+
+bool IsWritingFastTier(std::span<const lsm::Claim> taken) {
+  return std::any_of(taken.begin(), taken.end(),
+                     [](const lsm::Claim& claim) { return claim.first_level <= kLastFastLevel; });
+}
+
+bool ShouldWaitForRoom(const lsm::Plan& plan, std::span<const lsm::Claim> taken,
+                       uint64_t room_bytes, const Sizing& sizing) {
+  return LacksRoom(plan, room_bytes, sizing) && IsWritingFastTier(taken);
 }
 
 }  // namespace updraft::tier

@@ -24,6 +24,10 @@ std::optional<lsm::Plan> PickReturn(const lsm::Version& version, std::span<const
 // running there end first.
 bool ShouldWaitForRoom(const lsm::Plan& plan, std::span<const lsm::Claim> taken,
                        uint64_t room_bytes, const Sizing& sizing);
+bool IsWritingFastTier(std::span<const lsm::Claim> taken);
+
+// Whether its outputs might spill.
+bool LacksRoom(const lsm::Plan& plan, uint64_t room_bytes, const Sizing& sizing);
 
 }  // namespace updraft::tier
 

@@ -3,7 +3,9 @@
 #include "lsm/scheduler.h"
 
 #include <catch2/catch.hpp>
+#include <chrono>
 
+#include "lsm/right_of_way.h"
 #include "lsm/serial_job.h"
 #include "tests/support/threads.h"
 
@@ -71,6 +73,25 @@ TEST_CASE("a stuck device holds up only its own jobs, and no compaction holds up
   CHECK(!held_up_ran);
   stuck.Release();
   Await([&held_up_ran] { return held_up_ran.load(); });
+}
+
+TEST_CASE("background I/O yields to reads for a while, unless writes wait for it") {
+  lsm::RightOfWay way;
+  const auto shortest_of_yields = [&way](int count) {
+    std::chrono::nanoseconds shortest = std::chrono::hours(1);
+    for (; count > 0; --count) {
+      const auto start = std::chrono::steady_clock::now();
+      way.Yield();
+      shortest = std::min(shortest, std::chrono::steady_clock::now() - start);
+    }
+    return shortest;
+  };
+  constexpr std::chrono::milliseconds kNoticeable(2);
+  CHECK(shortest_of_yields(100) < kNoticeable);
+  const lsm::RightOfWay::Pass pass(way);
+  CHECK(shortest_of_yields(3) > kNoticeable);
+  way.set_urgent(true);
+  CHECK(shortest_of_yields(100) < kNoticeable);
 }
 
 TEST_CASE("a serial job runs after every wake, never twice at once, and not after Stop") {

@@ -83,6 +83,13 @@ TEST_CASE("a database of format 1 opens whole") {
   CHECK((hot.promoted && hot.hot));
   CHECK(StatsOfFamily(*db, "lists").range_deletions == 1);
 
+  db.Open();
+  const Contents scanned =
+      Scan(*db, {.lower_bound = Format1Key(kFormat1FirstScanned),
+                 .upper_bound = Format1Key(kFormat1FirstScanned + kFormat1ScannedKeys)});
+  CHECK(scanned.size() == kFormat1ScannedKeys);
+  CHECK(db.stats().slow.bytes_read == 0);
+
   db.options.read_only = false;
   db.Open();
   ExpectFormat1Contents(*db);

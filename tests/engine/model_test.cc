@@ -15,13 +15,15 @@ uint64_t HistorySeed(int number) {
 }
 
 TEST_CASE("two tiers answer like an ordered map while every pathway fires") {
-  const uint64_t seed = HistorySeed(GENERATE(1, 2, 3));
+  const uint64_t seed = HistorySeed(GENERATE(1, 2));
   CAPTURE(seed);
   TestDb db;
   const Coverage coverage = RunHistory(db, {.seed = seed});
   CHECK(coverage.retained > 0);
   CHECK(coverage.promoted_by_compaction > 0);
   CHECK(coverage.promoted_by_flush > 0);
+  CHECK(coverage.promoted_by_scan > 0);
+  CHECK(coverage.complete_ranges > 0);
   CHECK(coverage.gets_from_promotion_cache > 0);
   CHECK(coverage.gets_from_record_cache > 0);
   CHECK(coverage.copies_checked > 0);

@@ -91,10 +91,13 @@ TEST_CASE("a key that is hot in one family is not promoted in another") {
   LoadFamily(*db, other, 0, kLoadedKeys, 1);
   Load(*db, 0, kLoadedKeys);
   db.PushDown();
+  Settle(*db);
+  const uint64_t fast_bytes = StatsOfFamily(*db, "other").fast_table_bytes;
   HeatKeys(*db);
+  CHECK(StatsOfFamily(*db, "other").fast_table_bytes <= fast_bytes);
   for (int key = 0; key < kLoadedKeys; key += kHotStride) {
     const KeyLocation location = Ok(db->Locate(other, Key(key))).value();
-    Expect(!location.promoted && location.heat == 0, "heat belongs to one family");
+    Expect(location.heat == 0, "heat belongs to one family");
     ExpectFamilyLoaded(*db, other, key, key + 1, 1);
   }
   CHECK(LocationOf(*db, Key(kHotStride)).hot);

@@ -1,7 +1,12 @@
 // Where records end up, and how much space they take.
 
+#include <atomic>
 #include <catch2/catch.hpp>
+#include <cstdint>
+#include <thread>
+#include <vector>
 
+#include "tests/support/features.h"
 #include "tests/support/test_db.h"
 
 namespace updraft::test {
@@ -75,6 +80,69 @@ TEST_CASE("uniform reads promote next to nothing") {
   ReadAtRandom(db, {.count = kReads, .keys = kKeys, .stride = 1});
   const Stats stats = db.stats();
   CHECK(stats.promoted_by_flush.records + stats.promoted_by_compaction.records < kReads / 100);
+}
+
+// The hot records take two fifths of the fast tier, and memory holds few of them.
+class HotspotDb : public TestDb {
+ public:
+  static constexpr int kKeys = 40'000;
+  static constexpr int kHotStep = 12;
+
+  HotspotDb() {
+    options.fast_bytes = 4 * kMiB;
+    Open();
+    Load(*db, 0, kKeys);
+    Settle(*db);
+    ReadHotspot(0, 12);
+  }
+
+  double ReadHotspot(int first, double reads_per_record) const {
+    const auto count = static_cast<int>(reads_per_record * kKeys / kHotStep);
+    return ReadAtRandom(*this, {.count = count, .keys = kKeys, .stride = kHotStep, .first = first});
+  }
+};
+
+TEST_CASE_METHOD(HotspotDb,
+                 "a hotspot that moves is followed soon, with no write to the slow tier") {
+  const uint64_t slow_writes = slow->count(Op::kAppend);
+  for (int first = 1; first <= 3; ++first) {
+    ReadHotspot(first, 5);
+    CHECK(ReadHotspot(first, 1) < 0.1);
+  }
+  CHECK(slow->count(Op::kAppend) == slow_writes);
+}
+
+TEST_CASE_METHOD(HotspotDb, "a hot Get takes one small read, also just after a reopening") {
+  Open();
+  CHECK(ReadHotspot(0, 1) < 0.02);
+  std::atomic<uint64_t> reads = 0;
+  fast->SetHook([&reads, reader = std::this_thread::get_id()](const Call& call) {
+    if (call.Is(Op::kRead, ".table") && std::this_thread::get_id() == reader) ++reads;
+    return absl::OkStatus();
+  });
+  const Stats before = stats();
+  for (int key = 0; key < kKeys; key += kHotStep) {
+    Ok(db->Get(Key(key), {.leave_heat = false}));
+  }
+  fast->Heal();
+  CHECK(reads <= (stats().gets_from_fast_tier - before.gets_from_fast_tier) * 102 / 100);
+  CHECK(stats().fast.bytes_read - before.fast.bytes_read < reads * kDirectIoAlignment * 12 / 10);
+}
+
+TEST_CASE_METHOD(HotspotDb,
+                 "reading every key once neither flushes the hot set nor wears the disk") {
+  const uint64_t promoted = stats().promoted_by_flush.records;
+  for (int step = 0; step < kKeys; ++step) {
+    Ok(db->Get(Key(step * 7919 % kKeys)));
+    if (step % 50 == 0) Ok(db->WaitForIdle());
+  }
+  CHECK(stats().promoted_by_flush.records - promoted < kKeys / 20);
+  int tracked = 0;
+  for (int step = kKeys - 8000; step < kKeys; step += 37) {
+    if (LocationOf(*db, Key(step * 7919 % kKeys)).heat > 0) ++tracked;
+  }
+  CHECK(tracked < 100);  // Of 217.
+  CHECK(ReadHotspot(0, 0.5) < 0.05);
 }
 
 TEST_CASE("both budgets hold under writes and promotion") {

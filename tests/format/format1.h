@@ -28,9 +28,12 @@ inline std::string Format1Key(int number) {
 inline constexpr int kFormat1Keys = 600;
 inline constexpr int kFormat1HotStride = 25;
 inline constexpr int kFormat1Stages = 3;
+inline constexpr int kFormat1FirstScanned = 400;
+inline constexpr int kFormat1ScannedKeys = 10;
 
 // Stage 0 is on the slow tier, 1 is in fast tables, and 2 is only in the log. Between the first
-// two, every kFormat1HotStride-th key was promoted. The family "lists" appends with commas.
+// two, every kFormat1HotStride-th key was promoted, and one range by scans. The family "lists"
+// appends with commas.
 inline std::vector<Format1Write> Format1Writes(int stage) {
   using Write = Format1Write;
   constexpr std::array<int, kFormat1Stages> kStrides = {1, 7, 110};

@@ -46,8 +46,13 @@ void WriteFixture(const Path& directory) {
     }
     Ok(db->WaitForIdle());
   }
+  while (db.stats().promoted_by_scan.records == 0) {
+    Scan(*db, {.lower_bound = Format1Key(kFormat1FirstScanned),
+               .upper_bound = Format1Key(kFormat1FirstScanned + kFormat1ScannedKeys)});
+    Ok(db->WaitForIdle());
+  }
   WriteStage(*db, 1);
-  Settle(*db);
+  Ok(db->Flush());
   WriteStage(*db, 2);
 
   for (const auto& [path, bytes] : db.disk->Everything()) {

@@ -19,18 +19,21 @@ namespace {
 void WriteHeat(const lsm::Volume& volume, const std::shared_ptr<lsm::Caches>& caches,
                base::Decoder decoder) {
   const ralt::SavedHeat saved = ralt::LoadHeat(volume, caches, /*read_only=*/false);
-  const ralt::HeatState state{
-      decoder.Varint(),
-      decoder.Varint(),
-      {decoder.Varint(), decoder.Varint(), decoder.Varint(), decoder.Fixed<double>()},
-      decoder.Fixed<double>()};
+  const ralt::HeatState state{decoder.Varint(),
+                              decoder.Varint(),
+                              {decoder.Varint(),
+                               decoder.Varint(),
+                               decoder.Varint(),
+                               {decoder.Fixed<uint8_t>(), decoder.Fixed<double>()}},
+                              decoder.Varint() != 0};
   lsm::TableBuilder builder(saved.store, {.block_bytes = 64});
   for (int key = 0; !decoder.done(); ++key) {
     const std::string_view bytes = decoder.String();
     if (const std::optional<ralt::Heat> heat = ralt::Heat::Parse(bytes)) {
       std::string again;
       heat->AppendTo(again);
-      test::Expect(ralt::Heat::Parse(again).value().Rank() == heat->Rank(), "heat keeps its rank");
+      test::Expect(ralt::Heat::Parse(again).value().Rank({}) == heat->Rank({}),
+                   "heat keeps its rank");
     }
     test::Ok(builder.Add({test::Key(key), bytes, 1, lsm::Kind::kOperand}, {.weight = 100}));
   }
@@ -54,7 +57,7 @@ void FeedHeat(std::string_view input) {
   const ralt::Config config =
       tier::Sizing::ForTwoTiers(test::kMiB, test::kMiB).HeatConfig(test::kMiB);
   ralt::Ralt ralt(config, volume, caches, runtime, /*on_resize=*/nullptr);
-  for (int key = 0; key < 12; ++key) {
+  for (int key = 0; key < 40; ++key) {
     ralt.Read(test::Key(key));
     ralt.HotKeysIn({"", "z"})->Contains(test::Key(key));
     ralt.RecordAccess(test::Key(key), /*value_bytes=*/100'000);
@@ -63,15 +66,15 @@ void FeedHeat(std::string_view input) {
 }
 
 std::vector<std::string> HeatSeeds() {
-  std::string input = "\x05\x06\x01\x7f\x7f";
+  std::string input = "\x05\x06\x01\x7f\x7f\x01";
   base::AppendFixed(input, 1.0);
-  base::AppendFixed(input, 0.5);
-  ralt::Heat heat = ralt::Heat::OfOneAccess(/*value_bytes=*/100, /*tick=*/1);
+  base::AppendVarint(input, 0);
+  ralt::Heat heat = ralt::Heat::OfAccess(/*value_bytes=*/100, /*tick=*/1);
   for (uint32_t key = 0; key < 6; ++key) {
     std::string bytes;
     heat.AppendTo(bytes);
     base::AppendString(input, bytes);
-    heat = heat.CombinedWith(ralt::Heat::OfOneAccess(key, key));
+    heat = heat.CombinedWith(ralt::Heat::OfAccess(key, key));
   }
   return {input};
 }

@@ -36,6 +36,18 @@ int Client::PickKey(int hot_percent) {
   return (hotspot_ + kStride * random_.Below(kHotKeysPerFamily)) % kKeysPerFamily;
 }
 
+// Half of the ranges are hot at a time.
+int Client::PickScannedKey() {
+  const int range = (hotspot_ + random_.Below(kScannedRanges / 2)) % kScannedRanges;
+  return ScannedRangeStart(range) + random_.Below(kScannedKeys);
+}
+
+void Client::ScanBriefly(engine::VisibleRecords& records, const std::vector<SharedValue>& values) {
+  const int first = PickScannedKey();
+  const int count = 1 + random_.Below(kScannedKeys);
+  Accept(machine_.CheckShortScan(records, values, first, count, /*forward=*/!random_.OneIn(3)));
+}
+
 SharedValue Client::NewValue(size_t bytes) {
   std::string value = random_.Bytes(random_.OneIn(4) ? bytes / 2 : bytes);
   value.resize(bytes, 'v');
@@ -53,7 +65,7 @@ SharedValue Client::ValueAfter(const Effect& effect, int family, int key) const 
 void Client::AddOperation(WriteBatch& batch, Effect& effect) {
   const int family = PickFamily();
   const Family handle = machine_.FamilyOf(family);
-  const int key = PickKey(/*hot_percent=*/4);
+  const int key = random_.OneIn(50) ? PickScannedKey() : PickKey(/*hot_percent=*/4);
   const SharedValue before = ValueAfter(effect, family, key);
   if (random_.OneIn(200)) {
     const int length = random_.Below(random_.OneIn(10) ? 400 : 20);
@@ -125,6 +137,10 @@ void Client::CheckAnswer(int family, int key, const GetResult& answer) const {
 
 void Client::Read() {
   const int family = PickFamily();
+  if (random_.OneIn(15)) {
+    return ScanBriefly(*machine_.engine->Scan(machine_.FamilyOf(family), {}),
+                       machine_.ledger.state()[family]);
+  }
   std::vector<int> numbers(random_.OneIn(10) ? 8 : 1);
   std::vector<std::string_view> keys;
   for (int& number : numbers) {
@@ -141,6 +157,8 @@ void Client::Read() {
 void Client::Flush() {
   if (Accept(machine_.engine->Flush())) machine_.ledger.NoteDurable();
 }
+
+void Client::WaitForIdle() { Accept(machine_.engine->WaitForIdle()); }
 
 void Client::CompactAll() { Accept(machine_.engine->CompactAll()); }
 
@@ -181,6 +199,7 @@ void Client::HoldOrCheckView() {
   if (view.records == nullptr) {
     view.records = engine.Scan(machine_.FamilyOf(view.family), {.snapshot = view.snapshot});
   }
+  ScanBriefly(*view.records, view.values);
   Accept(machine_.CheckScan(*view.records, view.values));
 }
 

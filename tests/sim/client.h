@@ -23,6 +23,7 @@ class Client {
   void DeleteLongRanges();  // Too long for the manifest to stay on the fast tier.
   void Read();
   void Flush();
+  void WaitForIdle();  // Which starts a write-back.
   void CompactAll();
   void CreateOrDropFamily();
   // Checks an iterator or a snapshot that it has held, or else takes one.
@@ -43,6 +44,8 @@ class Client {
 
   int PickFamily();
   int PickKey(int hot_percent);
+  int PickScannedKey();
+  void ScanBriefly(engine::VisibleRecords& records, const std::vector<SharedValue>& values);
   SharedValue NewValue(size_t bytes);
   SharedValue ValueAfter(const Effect& effect, int family, int key) const;
   void AddOperation(WriteBatch& batch, Effect& effect);

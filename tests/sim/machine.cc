@@ -54,6 +54,21 @@ absl::Status Machine::CheckScan(engine::VisibleRecords& records,
   return records.status();
 }
 
+absl::Status Machine::CheckShortScan(engine::VisibleRecords& records,
+                                     const std::vector<SharedValue>& values, int first, int count,
+                                     bool forward) const {
+  forward ? records.Seek(KeyOf(first)) : records.SeekBefore(lsm::KeyAfter(KeyOf(first)));
+  for (int key = first; count > 0 && key >= 0 && key < kKeysPerFamily; key += forward ? 1 : -1) {
+    if (values[key] == nullptr) continue;
+    UPDRAFT_RETURN_IF_ERROR(records.status());
+    if (records.key() != KeyOf(key) || records.value() != *values[key]) {
+      test::Throw(fmt::format("a short scan gives the wrong key or value at key {}", key));
+    }
+    if (--count > 0) forward ? records.Next() : records.Prev();
+  }
+  return records.status();
+}
+
 void Machine::CheckRecovery() {
   std::string id = "0";
   Ok(engine->Get(FamilyOf(kPlain), kIdKey, id, {.leave_heat = false}));
@@ -61,7 +76,12 @@ void Machine::CheckRecovery() {
     test::Throw(fmt::format("recovery ends at batch {}, which loses a write or a family", id));
   }
   for (int family = 0; family < (ledger.has_family() ? kFamilyCount : kPassing); ++family) {
-    Ok(CheckScan(*engine->Scan(FamilyOf(family), {.leave_heat = false}), ledger.state()[family]));
+    const auto records = engine->Scan(FamilyOf(family), {.leave_heat = false});
+    Ok(CheckScan(*records, ledger.state()[family]));
+    for (int range = 0; range < kScannedRanges; ++range) {
+      Ok(CheckShortScan(*records, ledger.state()[family], ScannedRangeStart(range) + 2,
+                        kScannedKeys, true));
+    }
   }
 }
 

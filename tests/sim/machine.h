@@ -15,6 +15,11 @@
 
 namespace updraft::sim {
 
+// Short scans start in these ranges of each family, so those are where marks come and go.
+inline constexpr int kScannedRanges = 6;
+inline constexpr int kScannedKeys = 12;
+constexpr int ScannedRangeStart(int range) { return range * kKeysPerFamily / kScannedRanges; }
+
 // Holds the id of the last batch, after all other keys of the default family.
 inline constexpr std::string_view kIdKey = "~id";
 
@@ -36,7 +41,11 @@ struct Machine {
 
   const std::string& KeyOf(int key) const { return (*keys)[key]; }
   Family FamilyOf(int family) const;
-  // Returns any error of the scan.
+  // Shows up to `count` records, from key number `first` on or back. Both return any error of the
+  // scan.
+  absl::Status CheckShortScan(engine::VisibleRecords& records,
+                              const std::vector<SharedValue>& values, int first, int count,
+                              bool forward) const;
   absl::Status CheckScan(engine::VisibleRecords& records,
                          const std::vector<SharedValue>& values) const;
 

@@ -36,9 +36,11 @@ void RunCampaign(uint64_t seed, uint64_t power_cuts) {
   RunSeed(seed, tally);
   if (power_cuts > 0) {
     Tally again;
-    Simulate(seed, again);
-    test::Expect(again.trace == tally.trace, "a seed replays its history");
-    while (power_cuts >= kLeastCutsOfCampaign && !HasCutAllKinds(tally)) {
+    const bool is_campaign = power_cuts >= kLeastCutsOfCampaign;
+    is_campaign ? Simulate(seed, again) : SimulateStart(seed, again);
+    test::Expect(is_campaign ? again.trace == tally.trace : again.early_trace == tally.early_trace,
+                 "a seed replays its history");
+    while (is_campaign && !HasCutAllKinds(tally)) {
       test::Expect(tally.histories < kMostHistoriesToCutAllKinds, "each kind of work is cut");
       RunSeed(++seed, tally);
     }

@@ -21,6 +21,7 @@ using test::Expect;
 using test::Ok;
 
 constexpr int kPhases = 7;
+constexpr int kEarlyPhases = 2;
 constexpr int kCallsPerPhase = 1500;
 
 // One in so many has a cut at every step.
@@ -59,10 +60,11 @@ class Simulation {
   // The engine's last jobs and deletions must not call back into half of this.
   ~Simulation() { Abandon(); }
 
-  void Run() {
+  void Run(int phases) {
     Restart(NewMachine(random_));
-    for (int phase = 0; phase < kPhases; ++phase) {
+    for (int phase = 0; phase < phases; ++phase) {
       RunPhase(/*write_percent=*/phase < 2 || random_.OneIn(2) ? 70 : 5);
+      if (phase + 1 == kEarlyPhases) tally_.early_trace = tally_.trace;
     }
     client_.reset();
     EndFault();
@@ -113,6 +115,7 @@ class Simulation {
         client_->Flush();
       });
     }
+    if (choice < 45) return Do("", false, [this] { client_->WaitForIdle(); });
     if (choice < 60) return Do("", is_cut, [this] { client_->Flush(); });
     if (choice < 80) return Do("", is_cut, [this] { client_->CreateOrDropFamily(); });
     if (choice < 82) return Do("write", /*is_cut=*/true, [this] { client_->WriteHugeValue(); });
@@ -325,6 +328,7 @@ class Simulation {
 
 }  // namespace
 
-void Simulate(uint64_t seed, Tally& tally) { Simulation(seed, tally).Run(); }
+void Simulate(uint64_t seed, Tally& tally) { Simulation(seed, tally).Run(kPhases); }
+void SimulateStart(uint64_t seed, Tally& tally) { Simulation(seed, tally).Run(kEarlyPhases); }
 
 }  // namespace updraft::sim

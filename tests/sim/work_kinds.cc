@@ -16,6 +16,7 @@ std::vector<std::string> WorkKinds::All() {
           "manifest rollover",
           "promotion by compaction",
           "promotion by flush",
+          "promotion by scan",
           "push",
           "recovery",
           "retention",
@@ -51,6 +52,7 @@ void WorkKinds::NoteStats(const Stats& before, const Stats& after) {
   if (after.spills > before.spills) Add("spill");
   if (after.retained.records > before.retained.records) Add("retention");
   if (after.promoted_by_flush.records > before.promoted_by_flush.records) Add("promotion by flush");
+  if (after.promoted_by_scan.records > before.promoted_by_scan.records) Add("promotion by scan");
   if (after.promoted_by_compaction.records > before.promoted_by_compaction.records) {
     Add("promotion by compaction");
   }

@@ -21,6 +21,8 @@ struct PastState {
 
 constexpr size_t kMaxPastStates = 3;
 constexpr int kStepsPerHotSet = 5000;
+constexpr int kHotRanges = 8;
+constexpr int kHotRangeKeys = 14;
 
 class History {
  public:
@@ -66,8 +68,20 @@ class History {
     return KeyNumbered((first + random_.Below(shape_.hot_keys)) * 7919 % shape_.keys);
   }
 
+  // Likewise some short ranges.
+  int HotRangeStart() {
+    const int first = step_ / kStepsPerHotSet * kHotRanges / 2;
+    return (first + random_.Below(kHotRanges)) * 7919 % shape_.keys;
+  }
+  std::string KeyInHotRange() {
+    return KeyNumbered((HotRangeStart() + random_.Below(kHotRangeKeys)) % shape_.keys);
+  }
+
   std::string KeyToRead() { return random_.OneIn(10) ? AnyKey() : HotKey(); }
-  std::string KeyToWrite() { return random_.OneIn(10) ? HotKey() : AnyKey(); }
+  std::string KeyToWrite() {
+    if (random_.OneIn(25)) return KeyInHotRange();
+    return random_.OneIn(10) ? HotKey() : AnyKey();
+  }
 
   std::string SeekTarget() {
     std::string key = KeyToRead();
@@ -92,6 +106,7 @@ class History {
 
   void Step() {
     const int choice = random_.Below(1000);
+    if (choice < 30) return ScanHotRange(model_, {});
     if (choice < 620) return CompareGet(KeyToRead(), model_, {});
     if (choice < 830) return Put(KeyToWrite());
     if (choice < 857) return Merge(KeyToWrite());
@@ -175,6 +190,7 @@ class History {
     PastState& state = *AnyPastState();
     if (state.iterator) return Walk(state.model, *state.iterator);
     if (random_.OneIn(10)) return Walk(state.model, {state.snapshot});
+    if (random_.OneIn(5)) return ScanHotRange(state.model, {state.snapshot});
     CompareGet(KeyToRead(), state.model, {state.snapshot});
   }
 
@@ -241,6 +257,27 @@ class History {
     }
   }
 
+  // Some stop within what is likely to be marked, and some run out of it.
+  void ScanHotRange(const Model& model, ReadOptions options) {
+    const std::string start = KeyInHotRange();
+    const std::string bound = Key(HotRangeStart() + kHotRangeKeys);
+    if (random_.OneIn(3)) options.upper_bound = bound;
+    const auto within_bound = [&](Model::const_iterator at) {
+      return options.upper_bound && at != model.end() && at->first >= bound ? model.end() : at;
+    };
+    Iterator iterator = db_->NewIterator(options);
+    const bool forward = options.upper_bound || !random_.OneIn(3);
+    forward ? iterator.Seek(start) : iterator.SeekForPrev(start);
+    auto at =
+        forward ? within_bound(model.lower_bound(start)) : Before(model, model.upper_bound(start));
+    ComparePosition(iterator, model, at);
+    for (int moves = random_.Below(kHotRangeKeys); moves > 0 && at != model.end(); --moves) {
+      forward ? iterator.Next() : iterator.Prev();
+      at = forward ? within_bound(std::next(at)) : Before(model, at);
+      ComparePosition(iterator, model, at);
+    }
+  }
+
   void CompareAll(const Model& model, const ReadOptions& options) {
     Iterator iterator = db_->NewIterator(options);
     iterator.SeekToFirst();
@@ -265,6 +302,8 @@ class History {
     coverage_.retained += stats.retained.records;
     coverage_.promoted_by_compaction += stats.promoted_by_compaction.records;
     coverage_.promoted_by_flush += stats.promoted_by_flush.records;
+    coverage_.promoted_by_scan += stats.promoted_by_scan.records;
+    coverage_.complete_ranges += stats.families.front().complete_ranges;
     coverage_.gets_from_promotion_cache += stats.gets_from_promotion_cache;
     coverage_.gets_from_record_cache += stats.gets_from_record_cache;
     coverage_.gets_from_slow_tier += stats.gets_from_slow_tier;

@@ -24,6 +24,8 @@ struct Coverage {
   uint64_t retained = 0;
   uint64_t promoted_by_compaction = 0;
   uint64_t promoted_by_flush = 0;
+  uint64_t promoted_by_scan = 0;
+  uint64_t complete_ranges = 0;
   uint64_t gets_from_promotion_cache = 0;
   uint64_t gets_from_record_cache = 0;
   uint64_t gets_from_slow_tier = 0;

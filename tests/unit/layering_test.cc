@@ -69,8 +69,8 @@ std::map<fs::path, Folders> IncludesUnder(const std::string& top) {
 
 TEST_CASE("each layer includes only the public API and the layers beneath it") {
   const std::vector<std::string> from_the_bottom = {
-      "include/updraft", "status macros", "src/base",   "src/trace",  "src/hotring", "src/lsm",
-      "src/ralt",        "src/tier",      "src/engine", "src/repair", "src/c"};
+      "include/updraft", "status macros", "src/base", "src/policy", "src/trace",  "src/hotring",
+      "src/lsm",         "src/ralt",      "src/tier", "src/engine", "src/repair", "src/c"};
   Folders included;
   for (const auto& [file, folders] : IncludesUnder("src")) {
     CAPTURE(file);
@@ -93,7 +93,8 @@ TEST_CASE("outside the library, the engine is used only through the public API")
       {"examples", {"include/updraft"}},
       {"src/c", {"include/updraft", "status macros"}},
       {"src/text", {"status macros"}},
-      {"src/trace", {"include/updraft", "status macros", "src/base", "src/text", "src/trace"}},
+      {"src/trace",
+       {"include/updraft", "status macros", "src/base", "src/policy", "src/text", "src/trace"}},
       {"tools",
        {"include/updraft", "status macros", "src/text", "src/trace", "src/trace/*",
         "tools/report"}},

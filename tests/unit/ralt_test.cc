@@ -14,20 +14,21 @@ namespace {
 using ralt::Heat;
 using ralt::Tick;
 
+constexpr policy::Policy kPatient = policy::kPolicies[0];
 constexpr Tick kLongTime = 100 * ralt::kTicksPerPeriod;
 
 Heat HeatOfAccesses(int count, Tick tick) {
-  Heat heat = Heat::OfOneAccess(100, tick);
+  Heat heat = Heat::OfAccess(100, tick);
   for (int i = 1; i < count; ++i) {
-    heat = heat.CombinedWith(Heat::OfOneAccess(100, tick));
+    heat = heat.CombinedWith(Heat::OfAccess(100, tick));
   }
   return heat;
 }
 
 TEST_CASE("scores add up and decay exponentially, in whatever order they are combined") {
-  const Heat first = Heat::OfOneAccess(10, 0);
-  const Heat second = Heat::OfOneAccess(20, 100);
-  const Heat third = Heat::OfOneAccess(30, 200);
+  const Heat first = Heat::OfAccess(10, 0);
+  const Heat second = Heat::OfAccess(20, 100);
+  const Heat third = Heat::OfAccess(30, 200);
   const double decay = first.CombinedWith(second).score - 1;
   CHECK(decay > 0);
   CHECK(decay < 1);
@@ -39,15 +40,18 @@ TEST_CASE("scores add up and decay exponentially, in whatever order they are com
     CHECK(all.value_bytes == third.value_bytes);
   }
 
-  CHECK(second.Rank() - first.Rank() == Approx(-std::log2(decay)).epsilon(1e-3));
-  CHECK(HeatOfAccesses(3, 0).Rank() > HeatOfAccesses(2, 0).Rank());
-  CHECK(HeatOfAccesses(1, kLongTime).Rank() > HeatOfAccesses(3, 0).Rank());
+  CHECK(second.Rank(kPatient) - first.Rank(kPatient) ==
+        Approx(-std::log2(decay) * kPatient.half_life).epsilon(1e-3));
+  CHECK(HeatOfAccesses(3, 0).Rank(kPatient) > HeatOfAccesses(2, 0).Rank(kPatient));
+  CHECK(HeatOfAccesses(1, kLongTime).Rank(kPatient) > HeatOfAccesses(3, 0).Rank(kPatient));
 }
 
 TEST_CASE("a key is stable from a repeated read until its counter runs out") {
-  CHECK(!HeatOfAccesses(1, 0).IsStable(0));
-  CHECK(HeatOfAccesses(5, 0).IsStable(ralt::kTicksPerPeriod));
-  CHECK(!HeatOfAccesses(1000, 0).IsStable(kLongTime));
+  CHECK(!HeatOfAccesses(1, 0).IsStable(kPatient, 0));
+  CHECK(HeatOfAccesses(1, 0).IsStable(policy::kPolicies.back(), 0));
+  CHECK(!Heat::OfAccess(100, 0, {.reads = 4}).IsStable(kPatient, 0));
+  CHECK(HeatOfAccesses(5, 0).IsStable(kPatient, ralt::kTicksPerPeriod));
+  CHECK(!HeatOfAccesses(1000, 0).IsStable(kPatient, kLongTime));
 }
 
 TEST_CASE("heat makes the round trip, and is refused at any other length") {
@@ -56,9 +60,9 @@ TEST_CASE("heat makes the round trip, and is refused at any other length") {
   heat.AppendTo(bytes);
   const Heat parsed = Heat::Parse(bytes).value();
   CHECK(parsed.value_bytes == heat.value_bytes);
-  CHECK(parsed.Rank() == heat.Rank());
+  CHECK(parsed.Rank(kPatient) == heat.Rank(kPatient));
   CHECK(parsed.counter == heat.counter);
-  CHECK(parsed.IsStable(heat.tick));
+  CHECK(parsed.IsStable(kPatient, heat.tick));
   CHECK(!Heat::Parse(bytes + 'x'));
   for (size_t length = 0; length < bytes.size(); ++length) {
     CHECK(!Heat::Parse(bytes.substr(0, length)));
@@ -77,7 +81,7 @@ class Population {
 
   Population(int stable_keys, int unstable_keys) {
     Random random(1);
-    ralt::Census census(0);
+    ralt::Census census(0, 0);
     for (int key = 0; key < stable_keys + unstable_keys; ++key) {
       Heat& heat = heats_.emplace_back(HeatOfAccesses(key < stable_keys ? 5 : 1, 0));
       heat.score = static_cast<float>(1 + random.Below(1'000'000));
@@ -87,13 +91,13 @@ class Population {
   }
 
   uint64_t HotBytes() const {
-    const auto is_hot = [this](const Heat& heat) { return ralt::IsHot(heat, 0, tuning.hot_rank); };
+    const auto is_hot = [this](const Heat& heat) { return tuning.hot.IsHot(heat, 0); };
     return kHotBytes * std::ranges::count_if(heats_, is_hot);
   }
 
   uint64_t KeptBytes(bool stable) const {
     const auto is_kept = [this, stable](const Heat& heat) {
-      return heat.IsStable(0) == stable && tuning.Keeps(heat, 0);
+      return heat.IsStable(kPatient, 0) == stable && tuning.Keeps(heat, 0);
     };
     return kPhysicalBytes * std::ranges::count_if(heats_, is_kept);
   }
@@ -135,13 +139,16 @@ TEST_CASE("too many stable keys are cut to both limits, and leave room for new o
 class HeatTracker {
  public:
   static constexpr size_t kReadBytes = 1000;
-  static constexpr ralt::Config kConfig{.period_bytes = 8 * kMiB,
-                                        .bounds = {.min_hot_bytes = 400 * kKiB,
-                                                   .max_hot_bytes = 4 * kMiB,
-                                                   .unstable_hot_bytes = 2 * kMiB,
-                                                   .max_physical_bytes = 256 * kKiB},
-                                        .buffer_bytes = 8 * kKiB,
-                                        .table_bytes = 32 * kKiB};
+  static constexpr ralt::Config kConfig{
+      .period_bytes = 8 * kMiB,
+      .bounds = {.min_hot_bytes = 400 * kKiB,
+                 .max_hot_bytes = 4 * kMiB,
+                 .unstable_hot_bytes = 2 * kMiB,
+                 .max_physical_bytes = 256 * kKiB},
+      .buffer_bytes = 8 * kKiB,
+      .table_bytes = 32 * kKiB,
+      // With all in memory no policy is better, so the first stays.
+      .cache_bytes = 1024 * kMiB};
 
   explicit HeatTracker(const ralt::Config& config = kConfig)
       : ralt(
@@ -167,7 +174,7 @@ class HeatTracker {
   int CountInFilters(int begin, int end) const {
     int count = 0;
     for (int key = begin; key < end; ++key) {
-      if (ralt.IsHot(lsm::HashedKey(Key(key)))) ++count;
+      if (ralt.IsWanted(lsm::HashedKey(Key(key)))) ++count;
     }
     return count;
   }

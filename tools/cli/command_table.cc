@@ -102,7 +102,7 @@ std::vector<CommandSpec> CommandSpecs() {
        "Print the tier, level and heat of a key",
        {kKeyOperand},
        {kHexKeyFlag, kFamilyFlag},
-       "Heat counts a program's Gets, each less as it ages; `updraft get` adds none.\n"
+       "Heat counts a program's reads, each less as it ages; `updraft get` adds none.\n"
        "The exit code is 1 if the key is missing.",
        {"updraft where db user:42"}},
       {"warm",

@@ -32,7 +32,8 @@ Options RandomOptions(const OpeningPlan& plan, std::mt19937_64& random) {
                                   .promotion_by_compaction = mostly(),
                                   .promotion_by_flush = mostly(),
                                   .record_cache = random() % 4 != 0,
-                                  .mapped_log = mostly()}};
+                                  .mapped_log = mostly(),
+                                  .promotion_by_scan = mostly()}};
   for (int family = kPlain + 1; family < kFamilyCount; ++family) {
     FamilyOptions& of_family = options.families[kFamilyNames[family]] = Shape::OptionsOf(family);
     of_family.placement = placement();

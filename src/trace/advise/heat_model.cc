@@ -1,112 +1,100 @@
 #include "trace/advise/heat_model.h"
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <cmath>
-#include <limits>
 #include <utility>
+
+#include "base/hash.h"
+#include "policy/ranking.h"
 
 namespace updraft::trace {
 namespace {
 
-constexpr double kHalfLifePeriods = 2.77;
 constexpr int kCounterGain = 26;
 constexpr int kCounterTop = 50;
 constexpr int kCounterLoss = 3;
 
-// Reads count once their runs are merged, which is every quarter of a period.
+// Reads count once their runs are merged. With a short memory, that is more often.
+constexpr double kPeriodsPerTuning = 0.5;
+constexpr double kPeriodsPerEagerTuning = 0.25;
 constexpr double kPeriodsPerMerge = 0.125;
-constexpr double kPeriodsPerTuning = 0.25;
 // With a tiny fast tier, periods are so short that tuning would take all the time.
-constexpr size_t kTrackedPerTunedRead = 2;
+constexpr size_t kTrackedPerTunedRead = 8;
 constexpr double kMostPeriodsPerTuning = 16;
-constexpr double kHotShareSmoothing = 0.5;
 
 // Shares of the fast tier.
 constexpr double kMostHot = 0.68 * 0.95;
+constexpr double kMostStableTracked = 0.68 * 1.75;
 constexpr double kUnstableTracked = 0.9;
 constexpr double kMostHeat = 0.15;
 constexpr double kMostStableHeat = 0.7 * kMostHeat;
 constexpr double kMostHotAndHeat = 0.75;
 
-constexpr double kHeatOverheadBytes = 12;
-constexpr double kTableOverheadBytes = 8;
-
-// Finds the score above which keys add up to a given size.
-class ScoreCensus {
- public:
-  void Add(float score, double bytes) {
-    bytes_[std::min(std::max(BinOf(score), kLeastBin) - kLeastBin, kBins - 1)] += bytes;
-    total_bytes_ += bytes;
-  }
-  double total_bytes() const { return total_bytes_; }
-
-  float ThresholdFor(double bytes) const {
-    for (uint32_t bin = kBins; bin-- > 0;) {
-      if (bytes_[bin] > bytes) {
-        const auto inside = static_cast<uint32_t>((1 - bytes / bytes_[bin]) * (1U << kShift));
-        return std::bit_cast<float>(((bin + kLeastBin) << kShift) + inside);
-      }
-      bytes -= bytes_[bin];
-    }
-    return 0;
-  }
-
- private:
-  // A float's leading bits are its logarithm: 32 bins for each doubling, from 2^-24 on.
-  static constexpr int kShift = 18;
-  static constexpr uint32_t kBins = 32 * 40;
-  static constexpr uint32_t kLeastBin = std::bit_cast<uint32_t>(0x1p-24F) >> kShift;
-  static uint32_t BinOf(float score) { return std::bit_cast<uint32_t>(score) >> kShift; }
-
-  std::array<double, kBins> bytes_ = {};
-  double total_bytes_ = 0;
-};
+constexpr uint32_t kHeatOverheadBytes = 12;
 
 }  // namespace
 
-HeatModel::HeatModel(const History& history, double fast_bytes)
-    : history_(history), fast_bytes_(fast_bytes), keys_(history.keys.size()) {}
+HeatModel::HeatModel(const History& history, const policy::Trial::Sizes& trial, double fast_bytes)
+    : history_(history),
+      fast_bytes_(fast_bytes),
+      trial_sizes_(trial),
+      trial_(trial, {}),
+      keys_(history.keys.size()) {}
 
-double HeatModel::RecordBytes(KeyId id) const {
-  return kTableOverheadBytes + history_.keys[id].key_bytes + history_.keys[id].value_bytes;
+void HeatModel::set_data_bytes(uint64_t bytes) {
+  trial_sizes_.data_bytes = bytes;
+  trial_.Resize(trial_sizes_);
 }
 
-double HeatModel::HeatBytes(KeyId id) const {
+uint32_t HeatModel::RecordBytes(KeyId id) const {
+  return kStoredOverheadBytes + history_.keys[id].key_bytes + history_.keys[id].value_bytes;
+}
+
+uint32_t HeatModel::HeatBytes(KeyId id) const {
   return kHeatOverheadBytes + history_.keys[id].key_bytes;
 }
 
 int HeatModel::CounterOf(const KeyHeat& key) const {
-  const int periods = std::min(static_cast<int32_t>(now_) - key.period, kCounterTop);
-  return std::max(key.counter - kCounterLoss * periods, 0);
+  const double periods = std::min<double>(std::floor(now_) - std::floor(key.read_at), kCounterTop);
+  return std::max(key.counter - kCounterLoss * static_cast<int>(periods), 0);
 }
 
-void HeatModel::SetHot(KeyId id, bool is_hot) {
-  if (std::exchange(keys_[id].is_hot, is_hot) != is_hot) {
-    hot_bytes_ += is_hot ? RecordBytes(id) : -RecordBytes(id);
-  }
+bool HeatModel::IsStable(const KeyHeat& key) const {
+  return (key.seen_twice || chosen_policy().is_eager()) && CounterOf(key) > 0;
+}
+
+float HeatModel::RankOf(const KeyHeat& key) const {
+  return static_cast<float>(chosen_policy().Rank(key.score, key.read_at - tuned_at_));
+}
+
+bool HeatModel::IsWorthPromoting(KeyId id) const {
+  if (trial_.verdict().rests) return false;
+  const bool is_remembered =
+      chosen_policy().admission == policy::Admission::kSecondRead && keys_[id].score > 0;
+  return chosen_policy().is_eager() || is_remembered || IsHot(id);
 }
 
 void HeatModel::AdvanceTo(double periods) {
-  now_ = std::min<double>(periods, std::numeric_limits<int32_t>::max());
+  if (!trial_.verdict().rests) now_ += periods - uncut_;
+  uncut_ = periods;
   if (now_ < merged_at_ + kPeriodsPerMerge) return;
   Merge();
   const bool is_worth_a_pass = reads_since_tuning_ * kTrackedPerTunedRead >= tracked_.size();
-  if (now_ >= tuned_at_ + (is_worth_a_pass ? kPeriodsPerTuning : kMostPeriodsPerTuning)) Retune();
-  score_unit_ = static_cast<float>(std::exp2((now_ - tuned_at_) / kHalfLifePeriods));
+  const double usual = chosen_policy().is_eager() ? kPeriodsPerEagerTuning : kPeriodsPerTuning;
+  const bool is_due = now_ >= tuned_at_ + (is_worth_a_pass ? usual : kMostPeriodsPerTuning);
+  if (is_due || (is_worth_a_pass && policy_ != trial_.verdict().policy)) Retune();
 }
 
 void HeatModel::NoteRead(KeyId id) {
+  trial_.Note({base::Hash({}, id), RecordBytes(id), uncut_});
+  if (trial_.verdict().rests) return;
   KeyHeat& key = keys_[id];
-  ++reads_;
   ++reads_since_tuning_;
-  if (key.is_hot) ++hot_reads_;
   key.seen_twice = key.score > 0;
   if (!key.seen_twice) tracked_.push_back(id);
   key.counter = static_cast<int8_t>(std::min(CounterOf(key) + kCounterGain, kCounterTop));
-  key.period = static_cast<int32_t>(now_);
-  key.score += score_unit_;
+  key.score = static_cast<float>(policy::Decayed(key.score, now_ - key.read_at) + 1);
+  key.read_at = static_cast<float>(now_);
   if (!std::exchange(key.is_unmerged, true)) unmerged_.push_back(id);
 }
 
@@ -114,46 +102,49 @@ void HeatModel::Merge() {
   for (const KeyId id : unmerged_) {
     KeyHeat& key = keys_[id];
     key.is_unmerged = false;
-    if (IsStable(key) && key.score > hot_score_) SetHot(id, true);
+    if (IsStable(key) && RankOf(key) > hot_rank_) key.is_hot = true;
   }
   unmerged_.clear();
-  if (reads_ > 0) hot_read_share_ += kHotShareSmoothing * (hot_reads_ / reads_ - hot_read_share_);
-  reads_ = hot_reads_ = 0;
   merged_at_ = now_;
 }
 
 void HeatModel::Retune() {
-  const auto aging = static_cast<float>(std::exp2((tuned_at_ - now_) / kHalfLifePeriods));
+  policy_ = trial_.verdict().policy;
   tuned_at_ = now_;
   reads_since_tuning_ = 0;
-  ScoreCensus stable_records;
-  ScoreCensus stable_heat;
-  ScoreCensus unstable_heat;
-  double record_bytes = 0;
-  for (const KeyId id : tracked_) {
-    KeyHeat& key = keys_[id];
-    key.score *= aging;
-    record_bytes += RecordBytes(id);
-    if (IsStable(key)) stable_records.Add(key.score, RecordBytes(id));
-    (IsStable(key) ? stable_heat : unstable_heat).Add(key.score, HeatBytes(id));
-  }
   if (tracked_.empty()) return;
+  std::vector<policy::RankedKey> stable;
+  std::vector<policy::RankedKey> unstable;
+  double record_bytes = 0;
+  double heat_bytes = 0;
+  double stable_record_bytes = 0;
+  for (const KeyId id : tracked_) {
+    const bool is_stable = IsStable(keys_[id]);
+    (is_stable ? stable : unstable).push_back({RankOf(keys_[id]), RecordBytes(id)});
+    record_bytes += RecordBytes(id);
+    heat_bytes += HeatBytes(id);
+    if (is_stable) stable_record_bytes += RecordBytes(id);
+  }
 
-  const double heat_per_byte =
-      (stable_heat.total_bytes() + unstable_heat.total_bytes()) / record_bytes;
-  const double stable_bytes = std::min(stable_heat.total_bytes(), kMostStableHeat * fast_bytes_);
+  // These two are sizes of the records that are tracked, not of their heat.
+  const double heat_per_byte = heat_bytes / record_bytes;
+  const double stable_bytes = std::min({stable_record_bytes, kMostStableTracked * fast_bytes_,
+                                        kMostStableHeat * fast_bytes_ / heat_per_byte});
   const double unstable_bytes =
-      std::min(heat_per_byte * fast_bytes_, kMostHeat * fast_bytes_ - stable_bytes);
-  file_bytes_ = stable_bytes + std::min(unstable_bytes, unstable_heat.total_bytes());
-  hot_score_ = stable_records.ThresholdFor(std::min(
-      kMostHot * fast_bytes_, kMostHotAndHeat * fast_bytes_ - stable_bytes - unstable_bytes));
-  const float stable_score = stable_heat.ThresholdFor(stable_bytes + 1);
-  const float unstable_score = unstable_heat.ThresholdFor(kUnstableTracked * unstable_bytes);
+      std::min(fast_bytes_, kMostHeat * fast_bytes_ / heat_per_byte - stable_bytes);
+  file_bytes_ =
+      heat_per_byte * (stable_bytes + std::min(unstable_bytes, record_bytes - stable_record_bytes));
+  const double room_bytes =
+      kMostHotAndHeat * fast_bytes_ - heat_per_byte * (stable_bytes + unstable_bytes);
+  hot_rank_ = policy::RankAtBytes(stable, std::min(kMostHot * fast_bytes_, room_bytes));
+  const double stable_rank = policy::RankAtBytes(stable, stable_bytes + 1);
+  const double unstable_rank = policy::RankAtBytes(unstable, kUnstableTracked * unstable_bytes);
 
   std::erase_if(tracked_, [&](KeyId id) {
     KeyHeat& key = keys_[id];
-    const bool stays = key.score > (IsStable(key) ? stable_score : unstable_score);
-    SetHot(id, stays && IsStable(key) && key.score > hot_score_);
+    const float rank = RankOf(key);
+    key.is_hot = IsStable(key) && rank > hot_rank_;
+    const bool stays = rank > (IsStable(key) ? stable_rank : unstable_rank);
     if (!stays) key = {};
     return !stays;
   });

@@ -13,15 +13,14 @@ namespace {
 
 // What records can take, beside logs, compaction outputs and the room that the marks leave.
 constexpr double kFastShareForRecords = 0.8;
+constexpr double kFastShareForHotSet = 0.68;
 constexpr double kIdleFastShare = 0.6;
 // Memtables, indexes and buffers have the rest.
 constexpr double kMemoryShareForRecords = 0.45;
 constexpr double kMemoryShareForBlocks = 0.3;
 constexpr double kLeastFastBlockBytes = 2048;
 constexpr double kCachedOverheadBytes = 48;
-constexpr double kStoredOverheadBytes = 8;
 constexpr uint8_t kMostLives = 2;
-constexpr double kLeastLift = 1.5;
 
 // Holds records in the order in which they came. When it is too full, the oldest leaves or goes
 // round.
@@ -124,7 +123,11 @@ class TierModel {
         fast_bytes_(Scaled(fast_bytes)),
         cache_bytes_(kMemoryShareForRecords * Scaled(memory_bytes)),
         data_bytes_(Scaled(history.data_bytes)),
-        heat_(history, fast_bytes_),
+        heat_(history,
+              {.hot_bytes = static_cast<uint64_t>(kFastShareForHotSet * fast_bytes_),
+               .cache_bytes = static_cast<uint64_t>(cache_bytes_),
+               .most_keys = policy::Trial::KeysFor(memory_bytes)},
+              fast_bytes_),
         fast_(history, kStoredOverheadBytes),
         cache_(history, kCachedOverheadBytes),
         blocks_(history, kMemoryShareForBlocks * Scaled(memory_bytes)) {
@@ -178,11 +181,6 @@ class TierModel {
     return cache_.Holds(id) || (!fast_.Holds(id) && blocks_.HoldsSlow(id));
   }
 
-  bool DoesPromotionPay() const {
-    return fast_.bytes() < kIdleFastShare * fast_bytes_ ||
-           heat_.hot_read_share() * data_bytes_ >= kLeastLift * heat_.hot_bytes();
-  }
-
   void PutOnFastTier(KeyId id) {
     fast_.Add(id);
     fast_.ShrinkTo(kFastShareForRecords * fast_bytes_ - heat_.file_bytes(),
@@ -191,7 +189,7 @@ class TierModel {
 
   void Read(KeyId id) {
     if (!cache_.Holds(id)) fast_.Holds(id) ? blocks_.ReadFast(id) : blocks_.ReadSlow(id);
-    if (!fast_.Holds(id) && heat_.IsHot(id) && DoesPromotionPay()) {
+    if (!fast_.Holds(id) && fast_bytes_ > 0 && heat_.IsWorthPromoting(id)) {
       PutOnFastTier(id);
       cache_.Remove(id);
     } else if (cache_.Holds(id)) {
@@ -200,7 +198,10 @@ class TierModel {
       cache_.Add(id);
       cache_.ShrinkTo(cache_bytes_, [this](KeyId oldest) { return cache_.lives(oldest)-- > 0; });
     }
-    if (fast_bytes_ > 0) heat_.NoteRead(id);
+    if (fast_bytes_ == 0) return;
+    const bool is_idle = fast_.bytes() < kIdleFastShare * fast_bytes_;
+    heat_.set_data_bytes(is_idle ? 0 : static_cast<uint64_t>(data_bytes_));
+    heat_.NoteRead(id);
   }
 
   void Write(const History::Event& event) {

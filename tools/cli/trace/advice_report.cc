@@ -76,7 +76,7 @@ std::string VerdictOf(const trace::Advice& advice) {
   constexpr std::string_view kNoHelp = "Tiering will not help";
   switch (advice.verdict) {
     case trace::Verdict::kNoPointReads:
-      return fmt::format("{}: the trace has no Gets, and only those make a record hot.", kNoHelp);
+      return "There is no telling: the trace has no Gets, and the model leaves out hot scans.";
     case trace::Verdict::kMemoryIsEnough:
       return fmt::format("{}: memory alone serves {} of the reads, so the slow disk is enough.",
                          kNoHelp, FormatPercent(advice.all_slow.hit_rate));
@@ -88,7 +88,7 @@ std::string VerdictOf(const trace::Advice& advice) {
     case trace::Verdict::kOtherWorkDominates:
       return fmt::format(
           "{}: the reads are skewed, but the disks allow {} queries a second with it and {} "
-          "without. Scans, writes or the fast disk set the pace.",
+          "without. Writes, the fast disk or scans set the pace. The model leaves out hot scans.",
           kNoHelp, RateText(*advice.knee), RateText(advice.all_slow));
     case trace::Verdict::kCostsTooMuch:
       return fmt::format(

@@ -3,14 +3,13 @@ option(UPDRAFT_BENCH_ROCKSDB "Build the RocksDB peers of updraft-bench if RocksD
 find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 
-# Everything but main(), so that the tests can link it.
+# What is measured, and what drives it.
 add_library(updraft_bench STATIC
-  cli/flags.cc
-  cli/resolve.cc
-  cli/resolve_script.cc
   device/device_model.cc
+  device/traffic.cc
   driver/client.cc
   driver/console.cc
+  driver/cpu_meter.cc
   driver/directory_meter.cc
   driver/experiment.cc
   driver/histogram.cc
@@ -18,12 +17,12 @@ add_library(updraft_bench STATIC
   driver/scoreboard.cc
   driver/trace_cost.cc
   driver/workspace.cc
+  engines/cache_index.cc
+  engines/cached_engine.cc
+  engines/disk_cache.cc
   engines/engine.cc
   engines/updraft_engine.cc
   engines/updraft_file_system.cc
-  report/html_report.cc
-  report/json_report.cc
-  report/text_report.cc
   workload/distributions.cc
   workload/key_ranges.cc
   workload/mixgraph.cc
@@ -36,11 +35,15 @@ add_library(updraft_bench STATIC
   workload/values.cc
   workload/ycsb.cc)
 target_include_directories(updraft_bench PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(updraft_bench
-  PUBLIC updraft_trace updraft_report
+target_link_libraries(updraft_bench PUBLIC updraft_trace)
+
+# The rest but for main(). It runs once, and optimizing it would take long.
+file(GLOB shell_sources CONFIGURE_DEPENDS cli/*.cc report/*.cc suite/*.cc)
+add_library(updraft_bench_shell STATIC ${shell_sources})
+target_link_libraries(updraft_bench_shell
+  PUBLIC updraft_bench updraft_report
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
-# These two run once, and optimizing their libraries' templates would double the time to build them.
-set_source_files_properties(cli/flags.cc report/json_report.cc PROPERTIES COMPILE_OPTIONS -O0)
+target_compile_options(updraft_bench_shell PRIVATE -O0)
 
 # RocksDB's own CMake package demands the headers of every compressor that it was built with.
 find_path(UPDRAFT_ROCKSDB_INCLUDE_DIR rocksdb/db.h)
@@ -54,8 +57,10 @@ else()
   message(STATUS "updraft-bench is built without its RocksDB peers")
 endif()
 
-add_executable(updraft-bench main.cc)
-target_link_libraries(updraft-bench PRIVATE updraft_bench)
+# The linker keeps the first copy that it meets of each inline function, so the optimized objects
+# must come before the others.
+add_executable(updraft-bench $<TARGET_OBJECTS:updraft> $<TARGET_OBJECTS:updraft_bench> main.cc)
+target_link_libraries(updraft-bench PRIVATE updraft_bench_shell)
 
 # It measures the index alone, so unlike the other programs it reaches into the library.
 add_executable(updraft-ring-bench ring/main.cc ring/trial.cc)

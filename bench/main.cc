@@ -14,9 +14,12 @@
 #include "bench/report/html_report.h"
 #include "bench/report/json_report.h"
 #include "bench/report/text_report.h"
+#include "bench/suite/runner.h"
+#include "bench/suite/suite_report.h"
 #include "src/base/status.h"
 #include "src/text/output_file.h"
 #include "src/text/text.h"
+#include "tools/report/svg.h"
 
 namespace updraft::bench {
 namespace {
@@ -42,7 +45,7 @@ void RaiseOpenFileLimit() {
 }
 
 absl::Status CheckOutputs(const Flags& flags) {
-  for (const char* const name : {"--json", "--html", "--record-trace"}) {
+  for (const char* const name : {"--json", "--html", "--plot", "--record-trace"}) {
     if (!flags.Has(name)) continue;
     const std::string& path = flags.values.at(name);
     std::error_code ignored;
@@ -82,12 +85,38 @@ absl::Status Compare(const Command& command, const Flags& flags, const Setup& se
   return status;
 }
 
+// Stops at the first case that fails, but still reports those before it.
+absl::Status RunSuites(const Command& command, const Flags& flags) {
+  UPDRAFT_ASSIGN_OR_RETURN(const SuitePlan plan, PlanSuites(flags));
+  UPDRAFT_RETURN_IF_ERROR(CheckOutputs(flags));
+  RaiseOpenFileLimit();
+  CatchInterrupts();
+  std::vector<Comparison> done;
+  absl::Status status = RunCases(plan.cases, done);
+  if (done.empty()) return status;
+
+  const report::Document document = SuiteReport(plan, done);
+  Print(AsText(document));
+  const auto write = [&](const std::string& flag, const std::string& bytes) {
+    if (flags.Has(flag)) status.Update(WriteWholeFile(flags.values.at(flag), bytes));
+  };
+  write("--json", ComparisonsAsJson(command, done));
+  write("--html", AsHtml(document));
+  for (const Comparison& comparison : done) {
+    if (comparison.setup.workload.distribution != Distribution::kDynamic) continue;
+    write("--plot", AsSvgFile(HitRatePlot(comparison)));
+  }
+  return status;
+}
+
 absl::Status Execute(const Command& command) {
   UPDRAFT_ASSIGN_OR_RETURN(const Flags flags, ParseFlags(command));
   if (flags.help) {
     Print(*flags.help);
     return absl::OkStatus();
   }
+  if (flags.Has("--suite")) return RunSuites(command, flags);
+  if (flags.Has("--plot")) return Invalid("--plot needs --suite");
   std::vector<std::string> notes;
   UPDRAFT_ASSIGN_OR_RETURN(const Setup setup, ResolveSetup(flags, notes));
   for (const std::string& note : notes) {

@@ -32,6 +32,10 @@ class FlagReader {
     Read(name, [&](auto text) { return StoreInRange(ParseBytes(text), least, most, target); });
   }
 
+  void Share(const std::string& name, double& target) {
+    Read(name, [&](auto text) { return StoreInRange(ParseShare(text), 0, 1, target); });
+  }
+
   void Seconds(const std::string& name, double& target) {
     Read(name, [&](auto text) { return StoreInRange(ParseNumber(text), 0, kSecondsMax, target); });
   }

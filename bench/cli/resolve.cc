@@ -56,13 +56,23 @@ absl::StatusOr<Workload> StandardWorkload(const Flags& flags) {
   reader.Choice("--distribution",
                 {{"hotspot", Distribution::kHotspot},
                  {"zipfian", Distribution::kZipfian},
-                 {"uniform", Distribution::kUniform}},
+                 {"uniform", Distribution::kUniform},
+                 {"dynamic", Distribution::kDynamic}},
                 workload.distribution);
   if (workload.distribution != Distribution::kHotspot) {
-    reader.Forbid({"--scatter"}, "a distribution other than hotspot");
+    reader.Forbid({"--scatter", "--hot-share"}, "a distribution other than hotspot");
   }
-  UPDRAFT_RETURN_IF_ERROR(reader.status());
+  reader.Share("--hot-share", workload.hot_record_share);
   workload.scan_records = {1, 100};
+  if (workload.weights[Operation::kScan] == 0)
+    reader.Forbid({"--scan-records"}, "a mix without scans");
+  reader.Count("--scan-records", 1, kRecordsMax, workload.scan_records.most);
+  UPDRAFT_RETURN_IF_ERROR(reader.status());
+  if (workload.distribution == Distribution::kDynamic && workload.operations == 0) {
+    return Invalid(
+        "the stages of --distribution dynamic are shares of --operations, so it cannot be 0");
+  }
+  if (workload.distribution == Distribution::kDynamic) workload.timeline_seconds = 0.25;
   workload.scatter_hot_set = flags.Has("--scatter");
   workload.name = fmt::format("{} {}{}", Lowercase(Trim(ValueOr(flags, "--mix", "ro"))),
                               kDistributionNames[static_cast<size_t>(workload.distribution)],
@@ -72,8 +82,9 @@ absl::StatusOr<Workload> StandardWorkload(const Flags& flags) {
 
 absl::StatusOr<Workload> YcsbWorkload(const Flags& flags, std::vector<std::string>& notes) {
   FlagReader reader(flags);
-  reader.Forbid({"--mix", "--distribution", "--scatter", "--value-bytes"},
-                "a YCSB workload, which takes -p name=value");
+  reader.Forbid(
+      {"--mix", "--distribution", "--scatter", "--hot-share", "--scan-records", "--value-bytes"},
+      "a YCSB workload, which takes -p name=value");
   UPDRAFT_RETURN_IF_ERROR(reader.status());
 
   std::string name = "YCSB";
@@ -170,6 +181,7 @@ absl::Status ReadEngineSettings(const Flags& flags, Setup& setup) {
   EngineSettings& settings = setup.settings;
   const Workload& workload = setup.workload;
   settings.merges = workload.weights[Operation::kMerge] > 0;
+  settings.mean_value_bytes = (workload.value.least_bytes() + workload.value.most_bytes()) / 2;
   if (workload.script) {
     const uint64_t record_bytes = SampleLoad(*workload.script, workload.records).record_bytes;
     settings.fast_bytes = std::max(workload.records * record_bytes / 10, kMiB);
@@ -195,6 +207,7 @@ absl::Status ReadEngineSettings(const Flags& flags, Setup& setup) {
   settings.pathways.retention = !flags.Has("--no-retention");
   settings.pathways.promotion_by_compaction = !flags.Has("--no-promotion-by-compaction");
   settings.pathways.promotion_by_flush = !flags.Has("--no-promotion-by-flush");
+  settings.pathways.promotion_by_scan = !flags.Has("--no-promotion-by-scan");
   return reader.status();
 }
 
@@ -250,9 +263,10 @@ absl::StatusOr<Setup> ResolveSetup(const Flags& flags, std::vector<std::string>&
   UPDRAFT_RETURN_IF_ERROR(ReadPace(flags, setup));
   UPDRAFT_RETURN_IF_ERROR(ReadEngineSettings(flags, setup));
   UPDRAFT_RETURN_IF_ERROR(ReadRecording(flags, setup));
-  if (setup.settings.in_memory &&
-      std::ranges::count(setup.engines, kTieredPeer, &EngineKind::name) > 0) {
-    return Invalid("--in-memory has one tier, so its peer is {}, not {}", kFastPeer, kTieredPeer);
+  for (const EngineKind& engine : setup.engines) {
+    if (setup.settings.in_memory && engine.is_peer && engine.name != kFastPeer) {
+      return Invalid("--in-memory has one tier, so its peer is {}, not {}", kFastPeer, engine.name);
+    }
   }
   return setup;
 }

@@ -103,7 +103,9 @@ absl::StatusOr<Workload> ResolveScript(const Flags& flags, std::vector<std::stri
   }
   FlagReader reader(flags);
   reader.Forbid({given.begin() + 1, given.end()}, given.front());
-  reader.Forbid({"--mix", "--distribution", "--scatter", "--in-memory"}, given.front());
+  reader.Forbid(
+      {"--mix", "--distribution", "--scatter", "--hot-share", "--scan-records", "--in-memory"},
+      given.front());
   bool is_prepared = true;
   reader.Choice("--prepare", {{"keys", true}, {"none", false}}, is_prepared);
   UPDRAFT_RETURN_IF_ERROR(reader.status());

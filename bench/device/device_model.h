@@ -49,17 +49,8 @@ class DeviceModel {
  public:
   DeviceModel(const DeviceProfile& profile, Clock& clock) : profile_(profile), clock_(clock) {}
 
-  // Runs `real_io`, then sleeps for what is left of the time that the device would have taken.
-  template <typename RealIo>
-  auto Perform(Direction direction, uint64_t bytes, const RealIo& real_io) {
-    const Clock::Time done = Admit(direction, bytes);
-    auto result = real_io();
-    WaitUntil(done);
-    return result;
-  }
-
-  // The same in two halves, for I/O that overlaps. Admit returns when the I/O completes, or Time()
-  // if it need not wait.
+  // Books an I/O, and returns when it completes, or Time() if it need not wait. The real I/O goes
+  // between the two.
   Clock::Time Admit(Direction direction, uint64_t bytes);
   void WaitUntil(Clock::Time done) {
     if (done != Clock::Time()) clock_.SleepUntil(done);

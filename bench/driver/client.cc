@@ -60,14 +60,18 @@ absl::Status Client::CheckAbsent() const {
   return must_exist_ ? MissingKey(key_) : absl::OkStatus();
 }
 
+void Client::CountHit(uint64_t slow_reads_before) {
+  const bool is_hit = DeviceModel::ReadsByThisThread() == slow_reads_before;
+  (is_hit ? score_.hits : score_.misses).Add(1);
+}
+
 absl::Status Client::Read(uint64_t record) {
   NoteExpected(record);
   const uint64_t slow_reads = DeviceModel::ReadsByThisThread();
   const std::optional<Stopwatch> stopwatch = StartIfTimed();
   UPDRAFT_ASSIGN_OR_RETURN(const bool found, engine_.Get(key_, value_));
   if (stopwatch) score_.latency[Operation::kRead].Record(stopwatch->Nanos());
-  const bool is_hit = DeviceModel::ReadsByThisThread() == slow_reads;
-  (is_hit ? score_.hits : score_.misses).Add(1);
+  CountHit(slow_reads);
   return found ? codec_.Check(key_, value_, oldest_allowed_) : CheckAbsent();
 }
 
@@ -134,9 +138,11 @@ absl::Status Client::Scan(const Request& request) {
     previous_key_ = key;
     return ++seen < request.scan_records && verdict.ok();
   };
+  const uint64_t slow_reads = DeviceModel::ReadsByThisThread();
   const Stopwatch stopwatch;
   UPDRAFT_RETURN_IF_ERROR(engine_.Scan(key_, forward, std::cref(visit)));
   score_.latency[request.operation].Record(stopwatch.Nanos());
+  if (workload_.weights[Operation::kRead] == 0) CountHit(slow_reads);
   return seen == 0 ? CheckAbsent() : verdict;
 }
 

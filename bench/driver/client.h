@@ -33,6 +33,7 @@ class Client {
  private:
   absl::Status Dispatch(const Request& request);
   std::optional<Stopwatch> StartIfTimed();
+  void CountHit(uint64_t slow_reads_before);
   absl::Status Read(uint64_t record);
   absl::Status ReadBatch(const Request& request);
   absl::Status Write(Operation operation, const Request& request, uint64_t version);

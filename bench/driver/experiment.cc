@@ -1,7 +1,6 @@
 #include "bench/driver/experiment.h"
 
 #include <algorithm>
-#include <ctime>
 
 #include "bench/driver/console.h"
 #include "bench/driver/directory_meter.h"
@@ -15,8 +14,6 @@
 
 namespace updraft::bench {
 namespace {
-
-double ProcessCpuSeconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 // One thread writes the records in order, so that a record's number is its age.
 absl::Status WriteRecords(const Setup& setup, Engine& engine, const Stopwatch& stopwatch,
@@ -50,7 +47,7 @@ absl::StatusOr<LoadResult> LoadPhase(const Setup& setup, const EngineKind& kind,
   UPDRAFT_ASSIGN_OR_RETURN(const auto engine, kind.open(setup.settings, site));
   DirectoryMeter meter(site.fast_dir);
   ProgressLine progress(fmt::format("{} load", kind.name), setup.workload.records);
-  const double cpu_before = ProcessCpuSeconds();
+  const CpuSeconds cpu_before = MeasureCpu();
   const Stopwatch stopwatch;
 
   LoadResult result;
@@ -60,11 +57,17 @@ absl::StatusOr<LoadResult> LoadPhase(const Setup& setup, const EngineKind& kind,
   progress.Finish(result.total);
   UPDRAFT_RETURN_IF_ERROR(status);
 
-  result.cpu_seconds = ProcessCpuSeconds() - cpu_before;
+  result.cpu_seconds = MeasureCpu().Since(cpu_before).Total();
   result.peak_fast_bytes = meter.PeakBytes();
   result.engine = engine->Report();
   UPDRAFT_RETURN_IF_ERROR(engine->Close());
   return result;
+}
+
+void SetMeasuring(const EngineSite& site, bool is_on) {
+  site.slow.device->set_bypassed(!is_on);
+  site.slow.meter->set_on(is_on);
+  site.fast.meter->set_on(is_on);
 }
 
 absl::StatusOr<RunResult> RunPhase(const Setup& setup, const EngineKind& kind,
@@ -79,16 +82,18 @@ absl::StatusOr<RunResult> RunPhase(const Setup& setup, const EngineKind& kind,
   const bool traces_whole_run = !setup.settings.measures_trace_cost;
   if (traces_whole_run) UPDRAFT_RETURN_IF_ERROR(engine->StartTrace());
   if (!traces_whole_run && !kind.is_peer) plan.passing_trace = setup.settings.trace_file;
-  const double cpu_before = ProcessCpuSeconds();
-  site.slow_device->set_bypassed(false);
+  const CpuSeconds cpu_before = MeasureCpu();
+  SetMeasuring(site, true);
   absl::StatusOr<RunResult> result = RunClients(setup.workload, *engine, plan);
-  site.slow_device->set_bypassed(true);
+  SetMeasuring(site, false);
   if (!result.ok()) return result;
 
-  result->cpu_seconds = ProcessCpuSeconds() - cpu_before;
+  result->cpu = MeasureCpu().Since(cpu_before);
   if (traces_whole_run) UPDRAFT_RETURN_IF_ERROR(engine->StopTrace());
-  result->slow_reads = site.slow_device->traffic(Direction::kRead);
-  result->slow_writes = site.slow_device->traffic(Direction::kWrite);
+  result->slow_reads = site.slow.device->traffic(Direction::kRead);
+  result->slow_writes = site.slow.device->traffic(Direction::kWrite);
+  result->fast_traffic = site.fast.meter->traffic();
+  result->slow_traffic = site.slow.meter->traffic();
   result->engine = engine->Report();
   UPDRAFT_RETURN_IF_ERROR(engine->Close());
   return result;
@@ -100,7 +105,12 @@ absl::StatusOr<EngineResult> MeasureEngine(const Setup& setup, const EngineKind&
   Workspace workspace(setup, kind.name);
   DeviceModel slow_device(setup.device, RealClock());
   slow_device.set_bypassed(true);
-  const EngineSite site = {workspace.fast_dir(), workspace.slow_dir(), &slow_device};
+  TrafficMeter fast_meter;
+  TrafficMeter slow_meter;
+  const EngineSite site = {workspace.fast_dir(),
+                           workspace.slow_dir(),
+                           {nullptr, &fast_meter},
+                           {&slow_device, &slow_meter}};
 
   EngineResult result = {.name = kind.name};
   if (setup.phases != Phases::kRun) {

@@ -3,10 +3,13 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
+#include "bench/driver/cpu_meter.h"
 #include "bench/driver/scoreboard.h"
+#include "bench/driver/setup.h"
 #include "bench/driver/trace_cost.h"
 #include "bench/engines/engine.h"
 
@@ -36,12 +39,14 @@ struct RunResult {
   // The rest covers the whole run.
   Tally total;
   PerOperation<Histogram> latency;
-  std::vector<Tally> timeline;                // Running totals, each second and at the end.
+  std::vector<Tally> timeline;                // Running totals, at even moments and at the end.
   std::vector<uint64_t> fast_bytes_timeline;  // At the same moments.
   uint64_t peak_fast_bytes = 0;
   DeviceTraffic slow_reads;
   DeviceTraffic slow_writes;
-  double cpu_seconds = 0;
+  Traffic fast_traffic;
+  Traffic slow_traffic;
+  CpuSeconds cpu;
   std::optional<TraceCost> trace_cost;
   EngineReport engine;
 };
@@ -50,6 +55,13 @@ struct EngineResult {
   std::string_view name;
   std::optional<LoadResult> load;
   std::optional<RunResult> run;
+};
+
+// The engines' results for one setup.
+struct Comparison {
+  std::string name;
+  Setup setup;
+  std::vector<EngineResult> results;
 };
 
 // Empty unless both `result` and the baseline engine have run.

@@ -75,6 +75,7 @@ class Run {
 
   void Serve(ClientScore& score) {
     const uint64_t tickets = workload_.operations == 0 ? kOperationsMax : workload_.operations;
+    TrafficMeter::NoteClientThread();
     Client client(workload_, engine_, ledger_, score);
     const uint64_t per_draw = workload_.tickets_per_draw;
     for (uint64_t ticket = 0, tickets_left = 0; !stopping_; ++ticket, --tickets_left) {
@@ -131,7 +132,8 @@ class Run {
       }
       const Tally total = scoreboard_.Total();
       progress_.Update(total);
-      if (total.seconds >= static_cast<double>(result_.timeline.size() + 1)) AddToTimeline(total);
+      const auto moments = static_cast<double>(result_.timeline.size() + 1);
+      if (total.seconds >= moments * workload_.timeline_seconds) AddToTimeline(total);
 
       if (workload_.max_seconds > 0 && total.seconds >= workload_.max_seconds) {
         Stop(Ending::kTimeLimit);

@@ -36,7 +36,7 @@ struct Tally {
 
   double seconds = 0;
   uint64_t operations = 0;
-  uint64_t hits = 0;  // Gets that read nothing from the slow device.
+  uint64_t hits = 0;  // Gets that read nothing from the slow device. Without Gets, scans.
   uint64_t misses = 0;
 };
 

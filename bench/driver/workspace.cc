@@ -26,21 +26,6 @@ std::string DescribeKeys(const Workload& workload) {
                      workload.key_digits);
 }
 
-// Two setups can share a load if this is equal.
-std::string DescribeData(const Setup& setup) {
-  const ValueShape& value = setup.workload.value;
-  std::string bytes = std::to_string(value.most_bytes());
-  if (value.least_bytes() != value.most_bytes()) {
-    bytes = fmt::format("{} x {}-{} {}", value.fields, value.field_bytes.least,
-                        value.field_bytes.most, value.field_bytes.zipfian ? "zipfian" : "uniform");
-  }
-  const std::string tiers = setup.settings.in_memory
-                                ? "one tier"
-                                : fmt::format("{} fast bytes", setup.settings.fast_bytes);
-  return fmt::format("{} records of {} bytes, {}, {}", setup.workload.records, bytes,
-                     DescribeKeys(setup.workload), tiers);
-}
-
 absl::Status CannotCreate(const fs::path& path, const std::error_code& error) {
   return Invalid("cannot create {}: {}", path.native(), error.message());
 }
@@ -68,6 +53,20 @@ Workspace::~Workspace() {
   for (const fs::path& parent : created_parents_) {
     fs::remove(parent, error);  // Fails, as it should, if others have put something there.
   }
+}
+
+std::string Workspace::DescribeData(const Setup& setup) {
+  const ValueShape& value = setup.workload.value;
+  std::string bytes = std::to_string(value.most_bytes());
+  if (value.least_bytes() != value.most_bytes()) {
+    bytes = fmt::format("{} x {}-{} {}", value.fields, value.field_bytes.least,
+                        value.field_bytes.most, value.field_bytes.zipfian ? "zipfian" : "uniform");
+  }
+  const std::string tiers = setup.settings.in_memory
+                                ? "one tier"
+                                : fmt::format("{} fast bytes", setup.settings.fast_bytes);
+  return fmt::format("{} records of {} bytes, {}, {}", setup.workload.records, bytes,
+                     DescribeKeys(setup.workload), tiers);
 }
 
 absl::Status Workspace::CheckReady() const {

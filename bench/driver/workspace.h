@@ -28,6 +28,9 @@ class Workspace {
   std::filesystem::path fast_dir() const { return fast_root_ / "fast"; }
   std::filesystem::path slow_dir() const { return slow_root_ / "slow"; }
 
+  // Two setups can share a load if this is equal.
+  static std::string DescribeData(const Setup& setup);
+
   // Changes nothing. A load needs the directories to be absent, and a run alone needs a finished
   // load of the same data.
   absl::Status CheckReady() const;

@@ -20,14 +20,17 @@ absl::StatusOr<EngineKind> FindEngine(std::string_view name) {
   const EngineKind updraft = {"updraft", false, OpenUpdraft};
   EngineKind tiered = {kTieredPeer, true};
   EngineKind fast = {kFastPeer, true};
+  EngineKind cached = {kCachedPeer, true};
 #ifdef UPDRAFT_BENCH_HAS_ROCKSDB
   tiered.open = OpenRocksDbTiered;
   fast.open = OpenRocksDbFast;
+  cached.open = OpenRocksDbCached;
 #endif
-  UPDRAFT_ASSIGN_OR_RETURN(
-      const EngineKind kind,
-      ParseChoice<EngineKind>(name,
-                              {{updraft.name, updraft}, {tiered.name, tiered}, {fast.name, fast}}));
+  UPDRAFT_ASSIGN_OR_RETURN(const EngineKind kind,
+                           ParseChoice<EngineKind>(name, {{updraft.name, updraft},
+                                                          {tiered.name, tiered},
+                                                          {fast.name, fast},
+                                                          {cached.name, cached}}));
   if (kind.open == nullptr) {
     return Invalid(
         "{} needs RocksDB, which this build lacks; install librocksdb-dev, then run cmake with "

@@ -17,7 +17,7 @@
 #include <utility>
 #include <vector>
 
-#include "bench/device/device_model.h"
+#include "bench/device/traffic.h"
 
 namespace updraft::bench {
 
@@ -38,6 +38,7 @@ struct EngineSettings {
   uint64_t fast_bytes = uint64_t{200} << 20;
   uint64_t memory_bytes = uint64_t{32} << 20;
   bool direct_io = true;
+  uint64_t mean_value_bytes = 1000;
   // Whether the engine needs a merge operator. The newest operand then is the value, so that values
   // can still be checked.
   bool merges = false;
@@ -49,11 +50,12 @@ struct EngineSettings {
   RocksDbTuning rocksdb;
 };
 
-// Both directories exist. All I/O under `slow_dir` must go through `slow_device`.
+// Both directories exist. All I/O under each must go through its tap.
 struct EngineSite {
   std::filesystem::path fast_dir;
   std::filesystem::path slow_dir;
-  DeviceModel* slow_device = nullptr;
+  Tap fast;
+  Tap slow;
 };
 
 struct Record {
@@ -64,6 +66,7 @@ struct Record {
 struct EngineReport {
   std::vector<std::pair<std::string, uint64_t>> counters;  // A "/" in a name makes a group.
   std::optional<uint64_t> promoted_records;
+  uint64_t index_bytes = 0;  // Of a record cache on the fast tier. It comes on top of the memory.
 };
 
 // Thread-safe. Writes are logged but not synced.
@@ -106,6 +109,7 @@ struct EngineKind {
 
 inline constexpr std::string_view kTieredPeer = "rocksdb-tiered";
 inline constexpr std::string_view kFastPeer = "rocksdb-fast";
+inline constexpr std::string_view kCachedPeer = "rocksdb-cached";
 
 // Throughput is reported as a ratio to this engine's.
 inline std::string_view BaselineOf(const EngineSettings& settings) {

@@ -11,6 +11,7 @@
 #include <bit>
 #include <thread>
 
+#include "bench/engines/cached_engine.h"
 #include "bench/engines/rocksdb_file_system.h"
 #include "src/base/status.h"
 #include "src/text/text.h"
@@ -204,6 +205,18 @@ OpenedEngine OpenRocksDbTiered(const EngineSettings& settings, const EngineSite&
   rocksdb::Options options = MakeOptions(settings, 16 * kKiB);
   options.db_paths = {{site.fast_dir, settings.fast_bytes}, {site.slow_dir, UINT64_MAX}};
   return RocksDbEngine::Open(std::move(options), site);
+}
+
+// With one path the levels can be sized from the bottom up, which makes for less compaction.
+OpenedEngine OpenRocksDbCached(const EngineSettings& settings, const EngineSite& site) {
+  rocksdb::Options options = MakeOptions(settings, 16 * kKiB);
+  options.db_paths = {{site.slow_dir, UINT64_MAX}};
+  options.level_compaction_dynamic_level_bytes = true;
+  options.max_bytes_for_level_base = 4 * options.max_bytes_for_level_base;
+  const uint64_t log_bytes =
+      std::min<uint64_t>(2 * options.write_buffer_size, settings.fast_bytes / 2);
+  UPDRAFT_ASSIGN_OR_RETURN(auto store, RocksDbEngine::Open(std::move(options), site));
+  return BehindDiskCache(std::move(store), settings.fast_bytes - log_bytes, settings, site);
 }
 
 OpenedEngine OpenRocksDbFast(const EngineSettings& settings, const EngineSite& site) {

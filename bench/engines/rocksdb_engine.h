@@ -11,6 +11,8 @@ namespace updraft::bench {
 OpenedEngine OpenRocksDbTiered(const EngineSettings& settings, const EngineSite& site);
 // Everything lies on the fast tier, whatever the budget.
 OpenedEngine OpenRocksDbFast(const EngineSettings& settings, const EngineSite& site);
+// The tables lie on the slow tier, and the log and a record cache fill the fast budget.
+OpenedEngine OpenRocksDbCached(const EngineSettings& settings, const EngineSite& site);
 
 }  // namespace updraft::bench
 

@@ -9,23 +9,18 @@ using rocksdb::IOOptions;
 using rocksdb::IOStatus;
 using rocksdb::Slice;
 
-// A null `device` stands for the fast tier.
-template <typename RealIo>
-IOStatus Perform(DeviceModel* device, Direction direction, size_t bytes, const RealIo& real_io) {
-  return device == nullptr ? real_io() : device->Perform(direction, bytes, real_io);
-}
-
 class TableReader final : public rocksdb::FSRandomAccessFileOwnerWrapper {
  public:
-  TableReader(std::unique_ptr<FSRandomAccessFile> real, DeviceModel* device)
-      : FSRandomAccessFileOwnerWrapper(std::move(real)), device_(device) {}
+  TableReader(std::unique_ptr<FSRandomAccessFile> real, Tap tap)
+      : FSRandomAccessFileOwnerWrapper(std::move(real)), tap_(tap) {}
 
   size_t GetRequiredBufferAlignment() const override { return kDirectIoAlignment; }
 
   IOStatus Read(uint64_t offset, size_t bytes, const IOOptions& options, Slice* result,
                 char* scratch, IODebugContext* debug) const override {
-    return Perform(device_, Direction::kRead, bytes,
-                   [&] { return target()->Read(offset, bytes, options, result, scratch, debug); });
+    return tap_.Perform(Direction::kRead, bytes, [&] {
+      return target()->Read(offset, bytes, options, result, scratch, debug);
+    });
   }
 
   IOStatus MultiRead(rocksdb::FSReadRequest* requests, size_t count, const IOOptions& options,
@@ -40,24 +35,24 @@ class TableReader final : public rocksdb::FSRandomAccessFileOwnerWrapper {
   // The kernel's readahead would go around the model. Refused, RocksDB reads ahead through Read.
   IOStatus Prefetch(uint64_t offset, size_t bytes, const IOOptions& options,
                     IODebugContext* debug) override {
-    if (device_ != nullptr) return IOStatus::NotSupported();
+    if (tap_.device != nullptr) return IOStatus::NotSupported();
     return target()->Prefetch(offset, bytes, options, debug);
   }
 
  private:
-  DeviceModel* const device_;
+  const Tap tap_;
 };
 
 class FileWriter final : public rocksdb::FSWritableFileOwnerWrapper {
  public:
-  FileWriter(std::unique_ptr<FSWritableFile> real, DeviceModel* device)
-      : FSWritableFileOwnerWrapper(std::move(real)), device_(device) {}
+  FileWriter(std::unique_ptr<FSWritableFile> real, Tap tap)
+      : FSWritableFileOwnerWrapper(std::move(real)), tap_(tap) {}
 
   size_t GetRequiredBufferAlignment() const override { return kDirectIoAlignment; }
 
   IOStatus Append(const Slice& data, const IOOptions& options, IODebugContext* debug) override {
-    return Perform(device_, Direction::kWrite, data.size(),
-                   [&] { return target()->Append(data, options, debug); });
+    return tap_.Perform(Direction::kWrite, data.size(),
+                        [&] { return target()->Append(data, options, debug); });
   }
   IOStatus Append(const Slice& data, const IOOptions& options, const DataVerificationInfo&,
                   IODebugContext* debug) override {
@@ -66,8 +61,8 @@ class FileWriter final : public rocksdb::FSWritableFileOwnerWrapper {
 
   IOStatus PositionedAppend(const Slice& data, uint64_t offset, const IOOptions& options,
                             IODebugContext* debug) override {
-    return Perform(device_, Direction::kWrite, data.size(),
-                   [&] { return target()->PositionedAppend(data, offset, options, debug); });
+    return tap_.Perform(Direction::kWrite, data.size(),
+                        [&] { return target()->PositionedAppend(data, offset, options, debug); });
   }
   IOStatus PositionedAppend(const Slice& data, uint64_t offset, const IOOptions& options,
                             const DataVerificationInfo&, IODebugContext* debug) override {
@@ -75,7 +70,7 @@ class FileWriter final : public rocksdb::FSWritableFileOwnerWrapper {
   }
 
  private:
-  DeviceModel* const device_;
+  const Tap tap_;
 };
 
 // Only tables lie in the slow directory, and RocksDB opens those in just these two ways.
@@ -84,7 +79,8 @@ class TieredFileSystem final : public rocksdb::FileSystemWrapper {
   explicit TieredFileSystem(const EngineSite& site)
       : FileSystemWrapper(Default()),
         slow_prefix_((site.slow_dir / "").native()),
-        slow_device_(site.slow_device) {}
+        fast_(site.fast),
+        slow_(site.slow) {}
 
   const char* Name() const override { return "TieredFileSystem"; }
 
@@ -92,7 +88,7 @@ class TieredFileSystem final : public rocksdb::FileSystemWrapper {
                                std::unique_ptr<rocksdb::FSRandomAccessFile>* file,
                                IODebugContext* debug) override {
     IOStatus status = target()->NewRandomAccessFile(path, options, file, debug);
-    if (status.ok()) *file = std::make_unique<TableReader>(std::move(*file), DeviceOf(path));
+    if (status.ok()) *file = std::make_unique<TableReader>(std::move(*file), TapOf(path));
     return status;
   }
 
@@ -100,17 +96,18 @@ class TieredFileSystem final : public rocksdb::FileSystemWrapper {
                            std::unique_ptr<rocksdb::FSWritableFile>* file,
                            IODebugContext* debug) override {
     IOStatus status = target()->NewWritableFile(path, options, file, debug);
-    if (status.ok()) *file = std::make_unique<FileWriter>(std::move(*file), DeviceOf(path));
+    if (status.ok()) *file = std::make_unique<FileWriter>(std::move(*file), TapOf(path));
     return status;
   }
 
  private:
-  DeviceModel* DeviceOf(const std::string& path) const {
-    return path.starts_with(slow_prefix_) ? slow_device_ : nullptr;
+  Tap TapOf(const std::string& path) const {
+    return (path.starts_with(slow_prefix_) ? slow_ : fast_).For(path);
   }
 
   const std::string slow_prefix_;
-  DeviceModel* const slow_device_;
+  const Tap fast_;
+  const Tap slow_;
 };
 
 }  // namespace

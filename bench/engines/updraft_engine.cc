@@ -105,8 +105,8 @@ class UpdraftEngine final : public Engine {
   EngineReport Report() override {
     const Stats stats = db_->GetStats();
     EngineReport report;
-    report.promoted_records =
-        stats.promoted_by_flush.records + stats.promoted_by_compaction.records;
+    report.promoted_records = stats.promoted_by_flush.records +
+                              stats.promoted_by_compaction.records + stats.promoted_by_scan.records;
     report.counters = {
         {"gets_from_memtable", stats.gets_from_memtable},
         {"gets_from_record_cache", stats.gets_from_record_cache},
@@ -119,6 +119,7 @@ class UpdraftEngine final : public Engine {
         {"hot_set_bytes", stats.hot_set_bytes},
         {"hot_set_limit_bytes", stats.hot_set_limit_bytes},
         {"heat_file_bytes", stats.heat_file_bytes},
+        {"complete_ranges", stats.families.front().complete_ranges},
         {"flushes", stats.flushes},
         {"compactions", stats.compactions},
         {"write_delay_micros", stats.write_delay_micros},
@@ -133,6 +134,7 @@ class UpdraftEngine final : public Engine {
     AddPathway("retained", stats.retained, report);
     AddPathway("promoted_by_compaction", stats.promoted_by_compaction, report);
     AddPathway("promoted_by_flush", stats.promoted_by_flush, report);
+    AddPathway("promoted_by_scan", stats.promoted_by_scan, report);
     if (traced_) {
       report.counters.emplace_back("trace/queries", traced_->queries);
       report.counters.emplace_back("trace/dropped_queries", traced_->dropped_queries);
@@ -160,7 +162,8 @@ OpenedEngine OpenUpdraft(const EngineSettings& settings, const EngineSite& site)
   options.direct_io = settings.direct_io;
   options.experiments = settings.pathways;
   if (settings.merges) options.merge_operator = std::make_shared<NewestOperand>();
-  options.slow_file_system = MakeModelledFileSystem(DefaultFileSystem(), *site.slow_device);
+  options.fast_file_system = MakeModelledFileSystem(DefaultFileSystem(), site.fast);
+  options.slow_file_system = MakeModelledFileSystem(DefaultFileSystem(), site.slow);
   UPDRAFT_ASSIGN_OR_RETURN(std::unique_ptr<DB> db, DB::Open(options));
   return std::make_unique<UpdraftEngine>(std::move(db), settings);
 }

@@ -5,13 +5,12 @@
 
 #include <memory>
 
-#include "bench/device/device_model.h"
+#include "bench/device/traffic.h"
 
 namespace updraft::bench {
 
-// Sends every read and append of `real` through `device`, which must outlive the result.
-std::shared_ptr<FileSystem> MakeModelledFileSystem(std::shared_ptr<FileSystem> real,
-                                                   DeviceModel& device);
+// Sends every read and append of `real` through `tap`, whose parts must outlive the result.
+std::shared_ptr<FileSystem> MakeModelledFileSystem(std::shared_ptr<FileSystem> real, Tap tap);
 
 }  // namespace updraft::bench
 

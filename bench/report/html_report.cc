@@ -36,7 +36,7 @@ void AddTimePlots(const std::vector<EngineResult>& results, report::Document& do
     for (size_t index = stride - 1; index < timeline.size(); index += stride) {
       const Tally stretch = timeline[index].Since(before);
       // The last moment may follow the one before so closely that it is only noise.
-      if (stretch.seconds < 0.25 && index > 0) continue;
+      if (stretch.seconds < 0.15 && index > 0) continue;
       before = timeline[index];
       rates.series.back().points.emplace_back(before.seconds, stretch.OperationsPerSecond());
       if (stretch.HitRate())

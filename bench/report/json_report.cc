@@ -97,6 +97,7 @@ Json ToJson(const Setup& setup) {
           {"retention", settings.pathways.retention},
           {"promotion_by_compaction", settings.pathways.promotion_by_compaction},
           {"promotion_by_flush", settings.pathways.promotion_by_flush},
+          {"promotion_by_scan", settings.pathways.promotion_by_scan},
           {"record_cache", settings.pathways.record_cache},
           {"in_memory", settings.in_memory},
           {"rocksdb_row_cache_bytes", settings.rocksdb.row_cache_bytes},
@@ -171,6 +172,20 @@ Json Timeline(const RunResult& run) {
   return timeline;
 }
 
+Json Breakdown(const RunResult& run) {
+  Json json;
+  for (size_t work = 0; work < kWorkKinds; ++work) {
+    const auto& [fast_reads, fast_writes] = run.fast_traffic.parts[work];
+    const auto& [slow_reads, slow_writes] = run.slow_traffic.parts[work];
+    json[std::string(kWorkNames[work])] = {{"cpu_seconds", run.cpu.by_work[work]},
+                                           {"fast_reads", ToJson(fast_reads)},
+                                           {"fast_writes", ToJson(fast_writes)},
+                                           {"slow_reads", ToJson(slow_reads)},
+                                           {"slow_writes", ToJson(slow_writes)}};
+  }
+  return json;
+}
+
 Json ToJson(const RunResult& run, std::optional<double> ratio) {
   constexpr std::array<std::string_view, 3> kEndings = {"completed", "time limit",
                                                         "stopped improving"};
@@ -178,7 +193,9 @@ Json ToJson(const RunResult& run, std::optional<double> ratio) {
                {"earlier_runs", run.earlier_runs},
                {"scored", ToJson(run.scored.tally)},
                {"total", ToJson(run.total)},
-               {"cpu_seconds", run.cpu_seconds},
+               {"cpu_seconds", run.cpu.Total()},
+               {"fast_bytes_written", run.fast_traffic.BytesOf(Direction::kWrite)},
+               {"breakdown", Breakdown(run)},
                {"peak_fast_bytes", run.peak_fast_bytes},
                {"promoted_share", OrNull(run.PromotedShare())},
                {"slow_reads", ToJson(run.slow_reads)},
@@ -198,12 +215,7 @@ Json ToJson(const RunResult& run, std::optional<double> ratio) {
   return json;
 }
 
-}  // namespace
-
-std::string SetupAsJson(const Setup& setup) { return Dump(ToJson(setup)); }
-
-std::string ResultsAsJson(const std::vector<std::string>& command, const Setup& setup,
-                          const std::vector<EngineResult>& results) {
+Json ToJson(const Setup& setup, const std::vector<EngineResult>& results) {
   Json engines = Json::array();
   for (const EngineResult& result : results) {
     Json engine = {{"engine", result.name}};
@@ -212,10 +224,29 @@ std::string ResultsAsJson(const std::vector<std::string>& command, const Setup& 
       engine["run"] = ToJson(*result.run, RatioToBaseline(result, results, setup.settings));
     engines.push_back(std::move(engine));
   }
+  return engines;
+}
+
+}  // namespace
+
+std::string SetupAsJson(const Setup& setup) { return Dump(ToJson(setup)); }
+
+std::string ResultsAsJson(const std::vector<std::string>& command, const Setup& setup,
+                          const std::vector<EngineResult>& results) {
   return Dump({{"command", command},
                {"setup", ToJson(setup)},
                {"hardware", Hardware()},
-               {"results", engines}});
+               {"results", ToJson(setup, results)}});
+}
+
+std::string ComparisonsAsJson(const std::vector<std::string>& command,
+                              const std::vector<Comparison>& comparisons) {
+  Json cases = Json::array();
+  for (const auto& [name, setup, results] : comparisons) {
+    cases.push_back(
+        {{"name", name}, {"setup", ToJson(setup)}, {"results", ToJson(setup, results)}});
+  }
+  return Dump({{"command", command}, {"hardware", Hardware()}, {"cases", cases}});
 }
 
 }  // namespace updraft::bench

@@ -14,6 +14,9 @@ std::string SetupAsJson(const Setup& setup);
 // The command, the setup, this machine's hardware and every figure of the results.
 std::string ResultsAsJson(const std::vector<std::string>& command, const Setup& setup,
                           const std::vector<EngineResult>& results);
+// The same for the cases of some suites.
+std::string ComparisonsAsJson(const std::vector<std::string>& command,
+                              const std::vector<Comparison>& comparisons);
 
 }  // namespace updraft::bench
 

@@ -38,7 +38,7 @@ report::Table LoadTable(const Setup& setup, const std::vector<EngineResult>& res
 
 report::Table RunTable(const Setup& setup, const std::vector<EngineResult>& results) {
   std::vector<Row> rows = {{"engine", "ops/s", "ratio", "hit rate", "Get p50", "Get p99",
-                            "fast peak", "load peak", "promoted"}};
+                            "fast peak", "load peak", "promoted", "fast writes"}};
   for (const EngineResult& result : results) {
     const RunResult& run = *result.run;
     const std::optional<double> ratio = RatioToBaseline(result, results, setup.settings);
@@ -52,6 +52,7 @@ report::Table RunTable(const Setup& setup, const std::vector<EngineResult>& resu
         BudgetShare(run.peak_fast_bytes, setup),
         result.load ? BudgetShare(result.load->peak_fast_bytes, setup) : kAbsent,
         Percent(run.PromotedShare()),
+        FormatBytes(run.fast_traffic.BytesOf(Direction::kWrite)),
     });
   }
   return {rows};
@@ -107,6 +108,10 @@ std::string Caveats(const EngineResult& result) {
     text += fmt::format(
         "Tracing took {} of the throughput, with a standard error of {}, in {} turns.\n",
         FormatPercent(cost->share), FormatPercent(cost->standard_error), cost->pairs);
+  }
+  if (run.engine.index_bytes > 0) {
+    text += fmt::format("The index of {}'s cache took {} of memory, on top of its limit.\n",
+                        result.name, FormatBytes(run.engine.index_bytes));
   }
   if (run.earlier_runs > 0) {
     text += fmt::format("{} did not start from a fresh load: this was run {} on its data.\n",
@@ -183,7 +188,8 @@ report::Table ComparisonTable(const Setup& setup, const std::vector<EngineResult
 std::string DescribeScoring(const Setup& setup) {
   return fmt::format(
       "Scored on the last {:.0f}% of the operations done. The ratio is to {};\n"
-      "peaks are the fast directory's size as a share of its budget.\n",
+      "peaks are the fast directory's size as a share of its budget, and writes are of the whole "
+      "run.\n",
       setup.workload.scored_share * 100, BaselineOf(setup.settings));
 }
 

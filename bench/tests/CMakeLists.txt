@@ -3,7 +3,7 @@ find_package(LibLZMA REQUIRED)
 add_executable(updraft-bench-test
   cli_test.cc driver_test.cc input_test.cc script_test.cc workload_test.cc)
 target_link_libraries(updraft-bench-test
-  PRIVATE updraft_bench updraft_test_main updraft_test_support nlohmann_json::nlohmann_json
+  PRIVATE updraft_bench_shell updraft_test_main updraft_test_support nlohmann_json::nlohmann_json
           LibLZMA::LibLZMA)
 target_compile_definitions(updraft-bench-test
   PRIVATE UPDRAFT_BENCH_PROGRAM="$<TARGET_FILE:updraft-bench>")

@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 using Catch::Contains;
 
 #ifdef UPDRAFT_BENCH_HAS_ROCKSDB
-constexpr const char* kEngines = "updraft,rocksdb-tiered,rocksdb-fast";
+constexpr const char* kEngines = "updraft,rocksdb-tiered,rocksdb-fast,rocksdb-cached";
 constexpr const char* kInMemoryEngines = "updraft,rocksdb-fast";
 #else
 constexpr const char* kEngines = "updraft";
@@ -105,6 +105,42 @@ TEST_CASE_METHOD(Terminal, "engines are compared, and their data is deleted", "[
     CHECK((run["total"]["hit_rate"] < 1) == tiered);
     CHECK((run["slow_reads"]["operations"] > 0) == tiered);
     CHECK(run["peak_fast_bytes"] > 0);
+    CHECK(run["breakdown"]["log"]["fast_writes"]["bytes"] > 4000 * 1000 / 5);
+    CHECK(run["fast_bytes_written"] >= run["breakdown"]["log"]["fast_writes"]["bytes"]);
+  }
+}
+
+#ifdef UPDRAFT_BENCH_HAS_ROCKSDB
+// The run fails on a stale value. The hotspot is larger than memory, and the cache goes round.
+TEST_CASE_METHOD(Terminal, "the cached peer serves hot records within its budget", "[cli]") {
+  const std::string mix = GENERATE("ro", "uh");
+  REQUIRE(
+      Bench(
+          "--engines rocksdb-cached --records 10k --hot-share 20% --fast-bytes 4MiB --memory 1MiB "
+          "--device none --operations 30k --json r.json --mix " +
+          mix) == 0);
+  CHECK_THAT(out, Contains("The index of rocksdb-cached's cache took"));
+  const nlohmann::json run = Json("r.json")["results"][0]["run"];
+  if (mix == "ro") CHECK(run["scored"]["hit_rate"] > 0.93);
+  if (mix == "uh") CHECK(run["breakdown"]["cache"]["fast_reads"]["bytes"] > 0);
+  CHECK(run["peak_fast_bytes"] < 5 << 20);
+}
+#endif
+
+TEST_CASE_METHOD(Terminal, "one command runs every suite, and reports on each", "[cli]") {
+  REQUIRE(Bench("--suite all --engines updraft --records 1500 --fast-bytes 1MiB --memory 1MiB "
+                "--device none --max-seconds 0.5 --html r.html --json r.json --plot r.svg") == 0);
+  for (const char* const part : {"wh hotspot", "hot scans", "shrinks to 2%", "no retention",
+                                 "p99.9", "CPU for each", "small records"}) {
+    CHECK_THAT(out, Contains(part));
+    CHECK_THAT(scratch.Read("r.html"), Contains(part));
+  }
+  CHECK_THAT(scratch.Read("r.svg"), Contains("<polyline"));
+  CHECK(Json("r.json")["cases"][1]["results"][0]["run"]["earlier_runs"] == 1);
+  CHECK_FALSE(Exists("updraft-bench-suite"));
+  for (const char* const refused :
+       {"--suite every", "--suite all --mix rw", "--suite scans --plot p"}) {
+    CHECK(Bench(refused) == 2);
   }
 }
 

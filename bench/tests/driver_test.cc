@@ -27,7 +27,7 @@ struct ModelFixture {
 
   std::chrono::nanoseconds WaitFor(Direction direction, uint64_t bytes) {
     clock.wait = 0ns;
-    model.Perform(direction, bytes, [] { return true; });
+    Tap{&model}.Perform(direction, bytes, [] { return true; });
     return clock.wait;
   }
 
@@ -39,7 +39,7 @@ TEST_CASE("the least latency overlaps the real I/O") {
   ModelFixture device(kGp3);
   CHECK(device.WaitFor(Direction::kRead, 4096) == 500us);
   device.clock.now += 1s;
-  device.model.Perform(Direction::kRead, 4096, [&] { return device.clock.now += 200us; });
+  Tap{&device.model}.Perform(Direction::kRead, 4096, [&] { return device.clock.now += 200us; });
   CHECK(device.clock.wait == 300us);
 }
 
@@ -56,7 +56,7 @@ TEST_CASE("reads and writes share the budget, and idle time earns no burst") {
 TEST_CASE("reads that overlap share the latency, but not the budget") {
   const ScratchDirectory scratch;
   ModelFixture device(kGp3);
-  const auto files = MakeModelledFileSystem(DefaultFileSystem(), device.model);
+  const auto files = MakeModelledFileSystem(DefaultFileSystem(), {&device.model});
   CHECK(ValueOf(files->CreateFile(scratch / "table", IoMode::kBuffered))->Append("x").ok());
   const auto file = ValueOf(files->OpenFile(scratch / "table", IoMode::kBuffered));
   device.clock.now += 1s;
@@ -100,7 +100,7 @@ TEST_CASE("no model still counts each thread's reads, and a bypassed one does no
 TEST_CASE("Updraft's slow files go through the model") {
   const ScratchDirectory scratch;
   ModelFixture device(kHdd);
-  const auto files = MakeModelledFileSystem(DefaultFileSystem(), device.model);
+  const auto files = MakeModelledFileSystem(DefaultFileSystem(), {&device.model});
   const std::filesystem::path path = scratch.path() / "table";
   CHECK(ValueOf(files->CreateFile(path, IoMode::kBuffered))->Append("hello").ok());
   std::string bytes(4, ' ');

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "bench/workload/script.h"
+#include "bench/workload/stages.h"
 
 namespace updraft::bench {
 namespace {
@@ -46,10 +47,10 @@ class GeneratedRequests final : public RequestSource {
     if (operation == Operation::kGets || operation == Operation::kMultiGet) {
       Request request{.operation = operation, .batch = std::vector<uint64_t>(kBatchRecords)};
       std::generate(request.batch.begin(), request.batch.end(),
-                    [&] { return ChooseRecord(random); });
+                    [&] { return ChooseRecord(ticket, random); });
       return request;
     }
-    const uint64_t record = ChooseRecord(random);
+    const uint64_t record = ChooseRecord(ticket, random);
     return {operation, record, operation == Operation::kScan ? scan_records_.Draw(random) : 0};
   }
 
@@ -73,10 +74,17 @@ class GeneratedRequests final : public RequestSource {
     return static_cast<Operation>(chosen);
   }
 
-  uint64_t ChooseRecord(Random& random) {
+  uint64_t ChooseRecord(uint64_t ticket, Random& random) {
     switch (workload_.distribution) {
-      case Distribution::kHotspot:
-        return workload_.scatter_hot_set ? scatter_(Hotspot(random)) : Hotspot(random);
+      case Distribution::kHotspot: {
+        const uint64_t record = Hotspot(hot_records_, random);
+        return workload_.scatter_hot_set ? scatter_(record) : record;
+      }
+      case Distribution::kDynamic: {
+        const Stage& stage = StageAt(ticket, workload_.operations);
+        const uint64_t record = Hotspot(Scale(workload_.records, stage.hot_share), random);
+        return (Scale(workload_.records, stage.first_hot_share) + record) % workload_.records;
+      }
       case Distribution::kZipfian:
         return scatter_(exact_zipf_.Draw(random));
       case Distribution::kYcsbZipfian:
@@ -93,11 +101,11 @@ class GeneratedRequests final : public RequestSource {
     return random.Below(workload_.records);
   }
 
-  uint64_t Hotspot(Random& random) const {
-    const uint64_t cold_records = workload_.records - hot_records_;
+  uint64_t Hotspot(uint64_t hot_records, Random& random) const {
+    const uint64_t cold_records = workload_.records - hot_records;
     const bool hot = random.Fraction() < workload_.hot_request_share;
-    if (cold_records == 0 || (hot && hot_records_ > 0)) return random.Below(hot_records_);
-    return hot_records_ + random.Below(cold_records);
+    if (cold_records == 0 || (hot && hot_records > 0)) return random.Below(hot_records);
+    return hot_records + random.Below(cold_records);
   }
 
   uint64_t ScrambledZipfian(Random& random) const {

@@ -53,9 +53,11 @@ enum class Distribution {
   kLatest,
   kExponential,
   kSequential,
+  kDynamic,
 };
-inline constexpr std::array<std::string_view, 7> kDistributionNames = {
-    "hotspot", "zipfian", "uniform", "ycsb-zipfian", "latest", "exponential", "sequential"};
+inline constexpr std::array<std::string_view, 8> kDistributionNames = {
+    "hotspot", "zipfian",     "uniform",    "ycsb-zipfian",
+    "latest",  "exponential", "sequential", "dynamic"};
 
 inline constexpr uint64_t kRecordsMax = uint64_t{1} << 40;
 inline constexpr uint64_t kOperationsMax = uint64_t{1} << 40;
@@ -107,6 +109,7 @@ struct Workload {
   uint64_t operations_per_timing = 1;  // Of single reads and writes.
   uint64_t seed = 1;
   double scored_share = 0.1;       // The last part of the operations, on which a run is scored.
+  double timeline_seconds = 1;     // Between the moments of its timeline.
   bool scores_compaction = false;  // Whether a run lasts until the engine has settled.
 
   PerOperation<double> weights = {{1}};

@@ -199,6 +199,14 @@ std::string AsSvg(const LinePlot& plot) {
   return Framed(plot.title, x, y, content);
 }
 
+std::string AsSvgFile(const LinePlot& plot) {
+  return fmt::format(
+      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}">)"
+      "<style>text {{ font: 12px sans-serif; fill: #444; }} polyline {{ fill: none; }}</style>"
+      "{2}{3}</svg>\n",
+      kPlotWidth, kPlotHeight, SvgRect(0, 0, kPlotWidth, kPlotHeight, "#fff"), AsSvg(plot));
+}
+
 std::string AsSvg(const HeatMap& map) {
   std::vector<double> values;
   size_t rows = 0;

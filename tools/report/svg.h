@@ -15,6 +15,9 @@ std::string EscapeMarkup(std::string_view text);
 std::string AsSvg(const LinePlot& plot);
 std::string AsSvg(const HeatMap& map);
 
+// The same as a file of its own, which needs no page for its style.
+std::string AsSvgFile(const LinePlot& plot);
+
 }  // namespace updraft::report
 
 #endif  // UPDRAFT_TOOLS_REPORT_SVG_H_

@@ -26,7 +26,7 @@ build_consumer C build "${options[@]}"
 build_consumer "C;CXX" build "${options[@]}"
 
 if grep '"file":' build/compile_commands.json |
-  grep --invert-match -e /updraft.dir/ -e /counters- -e /quickstart; then
+  grep --invert-match -e /updraft.dir/ -e /src/base/wide_hash -e /counters- -e /quickstart; then
   fail "the subproject builds more than the library"
 fi
 if grep -E '"command":.*(counters|quickstart)' build/compile_commands.json |

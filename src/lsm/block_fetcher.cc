@@ -10,6 +10,9 @@ namespace updraft::lsm {
 namespace {
 
 constexpr uint64_t kReadAheadGrowth = 4;
+// Past this size, a byte too many costs the fast device more than a read too many does.
+constexpr uint64_t kLargeFastReadBytes = uint64_t{16} << 10;
+constexpr uint64_t kLargeFastReadGrowth = 2;
 constexpr size_t kMostPrefetchedBytes = 4608;
 
 bool HasSpareMemoryFor(const TableFile& file) {
@@ -42,7 +45,9 @@ uint64_t BlockFetcher::WantedBytes(size_t block) const {
   const bool in_order = last_block_ && *last_block_ + 1 == block;
   if (!in_order) return 0;
   const uint64_t block_bytes = index_->OffsetOf(block + 1) - index_->OffsetOf(block);
-  return std::min(most, kReadAheadGrowth * std::max<uint64_t>(window_.size(), block_bytes));
+  const uint64_t last_bytes = std::max<uint64_t>(window_.size(), block_bytes);
+  const bool is_large = file_->facts().device == Device::kFast && last_bytes >= kLargeFastReadBytes;
+  return std::min(most, (is_large ? kLargeFastReadGrowth : kReadAheadGrowth) * last_bytes);
 }
 
 // Where memory is small beside the fast tier, two kinds of its blocks are not worth a copy. A scan

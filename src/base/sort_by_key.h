@@ -6,7 +6,7 @@
 #include <span>
 #include <string_view>
 
-#include "base/coding.h"
+#include "base/key_order.h"
 #include "base/pages.h"
 
 namespace updraft::base {
@@ -30,9 +30,7 @@ void SortByKey(std::span<Item> items, const KeyOf& key_of) {
   PagedVector<Sorted> sorted;
   sorted.reserve(items.size());
   for (const Item& item : items) {
-    char bytes[sizeof(uint64_t)] = {};
-    key_of(item).copy(bytes, sizeof(bytes), prefix.size());
-    sorted.push_back({__builtin_bswap64(LoadFixed<uint64_t>(bytes)), item});
+    sorted.push_back({HeadOf(key_of(item).substr(prefix.size())), item});
   }
   std::sort(sorted.begin(), sorted.end(), [&key_of](const Sorted& a, const Sorted& b) {
     return a.word != b.word ? a.word < b.word : key_of(a.item) < key_of(b.item);

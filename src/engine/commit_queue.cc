@@ -7,8 +7,12 @@ absl::Status CommitQueue::Submit(std::string_view batch, bool sync) {
   std::unique_lock lock(mutex_);
   writers_.push_back(&self);
   is_idle_.store(false, std::memory_order_relaxed);
-  self.wake.wait(lock, [&] { return self.done || writers_.front() == &self; });
-  if (self.done) return std::move(self.result);
+  if (writers_.front() != &self) {
+    lock.unlock();
+    self.wake.Wait();
+    if (self.done) return std::move(self.result);
+    lock.lock();
+  }
 
   group_.clear();
   uint64_t bytes = 0;
@@ -23,15 +27,23 @@ absl::Status CommitQueue::Submit(std::string_view batch, bool sync) {
   lock.lock();
 
   writers_.pop_front();
+  Writer* done = nullptr;
   for (size_t i = 1; i < group_.size(); ++i) {
     Writer& follower = *writers_.front();
     writers_.pop_front();
     follower.result = result;
     follower.done = true;
-    follower.wake.notify_one();
+    follower.next_done = std::exchange(done, &follower);
   }
-  is_idle_.store(writers_.empty(), std::memory_order_relaxed);
-  if (!writers_.empty()) writers_.front()->wake.notify_one();
+  Writer* const next_first = writers_.empty() ? nullptr : writers_.front();
+  is_idle_.store(next_first == nullptr, std::memory_order_relaxed);
+  lock.unlock();
+
+  // A writer is gone as soon as it is woken.
+  if (next_first != nullptr) next_first->wake.Send();
+  while (done != nullptr) {
+    std::exchange(done, done->next_done)->wake.Send();
+  }
   return result;
 }
 

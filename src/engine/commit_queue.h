@@ -4,7 +4,6 @@
 #include <absl/status/status.h>
 
 #include <atomic>
-#include <condition_variable>
 #include <cstdint>
 #include <deque>
 #include <functional>
@@ -14,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/one_shot.h"
 #include "base/status.h"
 
 namespace updraft::engine {
@@ -41,7 +41,8 @@ class CommitQueue {
     bool sync = false;
     bool done = false;
     absl::Status result;
-    std::condition_variable wake;
+    Writer* next_done = nullptr;
+    base::OneShot wake;  // When it is done, or first.
   };
 
   const uint64_t max_group_bytes_;

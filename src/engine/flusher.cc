@@ -11,7 +11,7 @@ absl::StatusOr<lsm::Edit> WriteMemtable(const FamilyTree& family, const lsm::Mem
   if (family.state->heat != nullptr && !deletions.empty()) {
     family.state->heat->cache.BeginDeletions(deletions);
   }
-  lsm::SurvivorRule rule(family.policy->TermsForMemtable(deletions));
+  lsm::SurvivorRule rule(family.policy->rules().TermsForMemtable(deletions));
   UPDRAFT_ASSIGN_OR_RETURN(lsm::Edit edit, family.tree->WriteRun(memtable.NewCursor(), rule));
   for (const lsm::RangeDeletion* deletion : deletions.All()) {
     edit.added_deletions.push_back(*deletion);

@@ -77,15 +77,16 @@ absl::StatusOr<bool> PointReader::Conclude(const ReadPass& pass, KeyRead& read) 
     FoldIntoMemtable(pass, lookup, operand_count);
   }
 
-  // A read that RALT leaves out of its sample is left out of the cache too, which then turns over
-  // less.
+  // A fast read that RALT leaves out of its sample is left out of the cache too, which then turns
+  // over less.
   const ralt::Weight weight = leaves_heat ? WeightOf(pass, read) : ralt::Weight();
   if (read.is_from_record_cache) {
     // It is cached again once it is fast, and is then offered no more.
     if (is_promoted) family.records.Forget(lookup.key().key);
     gets_.Add(kFromRecordCache);
   } else {
-    if (!is_promoted && pass.manner().fills_cache && weight.reads > 0) CacheRecord(pass, read);
+    const bool is_worth_caching = weight.reads > 0 || EndsOnSlowLevel(pass, read);
+    if (!is_promoted && pass.manner().fills_cache && is_worth_caching) CacheRecord(pass, read);
     gets_.Add(static_cast<size_t>(PlaceOf(lookup.last())));
   }
   if (leaves_heat) LeaveHeat(pass, lookup, weight);

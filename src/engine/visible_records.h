@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "base/key_order.h"
 #include "engine/read_view.h"
 #include "engine/scan_trail.h"
 #include "engine/wall_meter.h"
@@ -43,7 +44,9 @@ class VisibleRecords {
 
  private:
   bool CanMove() const { return failure_.ok() && cursor_->status().ok(); }
-  bool IsOnKey() const { return cursor_->Valid() && cursor_->record().key == key_; }
+  bool IsOnKey() const {
+    return cursor_->Valid() && base::CompareKeys(cursor_->record().key, key_) == 0;
+  }
   void NoteStep(const lsm::Record& record) { walls_.NoteStep(*pinned_.view, record); }
   std::unique_ptr<lsm::Cursor> NewCursor(lsm::Access access);
   void BeginScan(std::optional<std::string_view> origin, bool forward);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/coding.h"
+#include "base/key_order.h"
 #include "base/status.h"
 
 namespace updraft::lsm {
@@ -115,9 +116,9 @@ void BlockReader::ParseAt(size_t offset) {
 void BlockReader::Seek(std::string_view key) {
   StartAt(LastRestartWhere([&](size_t restart) {
     StartAt(restart);
-    return Valid() && record_.key < key;
+    return Valid() && base::CompareKeys(record_.key, key) < 0;
   }));
-  while (Valid() && record_.key < key) {
+  while (Valid() && base::CompareKeys(record_.key, key) < 0) {
     Next();
   }
 }

@@ -1,12 +1,18 @@
 #include "lsm/block_index.h"
 
+#include <algorithm>
 #include <limits>
 
 #include "base/coding.h"
+#include "base/key_order.h"
+#include "base/prefetch.h"
 #include "base/status.h"
 
 namespace updraft::lsm {
 namespace {
+
+constexpr size_t kPrefetchedBlocks = 128;
+constexpr size_t kMostPrefetchedTailBytes = 1024;
 
 // A short key that is at or after `last`, and before `next` if the two differ.
 std::string ShortLimit(std::string_view last, std::string_view next) {
@@ -108,18 +114,31 @@ std::string_view BlockIndex::LimitTail(size_t block) const {
 }
 
 size_t BlockIndex::FindBlock(std::string_view key) const {
-  if (!key.starts_with(prefix_)) return key < prefix_ ? 0 : block_count();
+  const int order = base::CompareKeys(key.substr(0, prefix_.size()), prefix_);
+  if (order != 0) return order < 0 ? 0 : block_count();
   key.remove_prefix(prefix_.size());
   size_t low = 0;
   size_t high = block_count();
-  while (low < high) {
-    const size_t middle = low + (high - low) / 2;
-    if (LimitTail(middle) < key) {
-      low = middle + 1;
-    } else {
-      high = middle;
+  const auto narrow_to = [&](size_t blocks) {
+    while (high - low > blocks) {
+      const size_t middle = low + (high - low) / 2;
+      if (base::CompareKeys(LimitTail(middle), key) < 0) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
     }
-  }
+  };
+  // The first steps are the same for many keys, and so in the processor's cache. The later ones
+  // would miss it one after another.
+  narrow_to(kPrefetchedBlocks);
+  base::Prefetch(tail_offsets_ + low, (high - low) * sizeof(uint32_t));
+  const size_t tail_bytes = tail_offsets_[high] - tail_offsets_[low];
+  base::Prefetch(tails_ + tail_offsets_[low], std::min(tail_bytes, kMostPrefetchedTailBytes));
+  constexpr size_t kOffsetsPerLine = base::kCacheLineBytes / sizeof(uint64_t);
+  narrow_to(2 * kOffsetsPerLine);
+  base::Prefetch(offsets_ + low, (high - low + kOffsetsPerLine) * sizeof(uint64_t));
+  narrow_to(0);
   return low;
 }
 

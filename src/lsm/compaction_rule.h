@@ -3,6 +3,7 @@
 #ifndef UPDRAFT_LSM_COMPACTION_RULE_H_
 #define UPDRAFT_LSM_COMPACTION_RULE_H_
 
+#include "base/key_order.h"
 #include "lsm/cursor.h"
 #include "lsm/marks.h"
 #include "lsm/table_builder.h"
@@ -25,7 +26,7 @@ class KeyVersions {
   const Record& record() const { return cursor_.record(); }
   void Next() {
     cursor_.Next();
-    valid_ = cursor_.Valid() && cursor_.record().key == key_;
+    valid_ = cursor_.Valid() && base::CompareKeys(cursor_.record().key, key_) == 0;
   }
 
  private:
@@ -40,7 +41,8 @@ class RecordSink {
 
   // To the output level.
   virtual absl::Status Add(const Record& record, const Annotation& annotation) = 0;
-  // Back to the first input level, within the key range of its input tables.
+  // Back to the first input level, or the one that a sweep goes through, within the key range of
+  // the inputs down to there.
   virtual absl::Status Keep(const Record& record, const Annotation& annotation) = 0;
 };
 

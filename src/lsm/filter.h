@@ -24,6 +24,7 @@ class Filter {
   static std::optional<Filter> Parse(std::string_view bytes);
 
   bool MayContain(uint64_t hash) const;
+  void Prefetch(uint64_t hash) const { __builtin_prefetch(lines_.data() + LineOf(hash)); }
   std::string_view bytes() const;
 
  private:

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "base/key_order.h"
+
 namespace updraft::lsm {
 namespace {
 
@@ -49,6 +51,7 @@ class MergingCursor final : public Cursor {
     for (size_t i = heap_.size() / 2; i-- > 0;) {
       SiftDown(i);
     }
+    runner_up_ = 0;
     ShowTop();
   }
 
@@ -58,8 +61,14 @@ class MergingCursor final : public Cursor {
       if (!top.status().ok()) return Fail(top.status());
       heap_.front() = heap_.back();
       heap_.pop_back();
+      runner_up_ = 0;
     }
-    SiftDown(0);
+    if (heap_.size() < 2) return ShowTop();
+    if (runner_up_ == 0) runner_up_ = heap_.size() > 2 && ComesFirst(heap_[2], heap_[1]) ? 2 : 1;
+    if (!ComesFirst(heap_.front(), heap_[runner_up_])) {
+      std::swap(heap_.front(), heap_[runner_up_]);
+      SiftDown(std::exchange(runner_up_, 0));
+    }
     ShowTop();
   }
 
@@ -79,13 +88,16 @@ class MergingCursor final : public Cursor {
   static bool IsEarlier(const Child& a, const Child& b) {
     const Record& left = a.cursor->record();
     const Record& right = b.cursor->record();
-    if (const int order = left.key.compare(right.key); order != 0) return order < 0;
+    if (const int order = base::CompareKeys(left.key, right.key); order != 0) return order < 0;
     if (left.sequence != right.sequence) return left.sequence > right.sequence;
     return a.position < b.position;
   }
 
   const Cursors children_;
   std::vector<Child> heap_;  // The valid children, with the one to show on top.
+  // The better of the top's two children, or 0 if unknown. One large run often stays on top for
+  // long.
+  size_t runner_up_ = 0;
   bool forward_ = true;
 };
 

@@ -1,6 +1,7 @@
 #include "lsm/plan.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace updraft::lsm {
 namespace {
@@ -107,6 +108,13 @@ std::optional<Plan> PlanSweepStep(const Version& version, const SweepStep& step)
   }
   plan.inputs.insert(plan.inputs.begin(), inputs.begin(), inputs.end());
   return plan;
+}
+
+Plan PlanThrough(const Version& version, Plan step, int output_level) {
+  UPDRAFT_CHECK(version.OfLevels(step.claim.output_level + 1, output_level - 1).tables == 0);
+  step.through = {std::exchange(step.claim.output_level, output_level), step.claim.range};
+  Complete(version, step);
+  return step;
 }
 
 }  // namespace updraft::lsm

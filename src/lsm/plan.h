@@ -4,6 +4,7 @@
 #define UPDRAFT_LSM_PLAN_H_
 
 #include <algorithm>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -28,17 +29,28 @@ struct Claim {
 // must not pin dead tables on the fast one.
 struct Plan {
   Claim claim;
-  // In lookup order. Their records before the end of the claim are consumed, and the rest stay.
+  // In lookup order. Their records before EndOf are consumed, and the rest stay.
   std::vector<Run> inputs;
   // The keys that may have older versions beneath the output level.
   KeyRanges deeper;
   RangeDeletions deletions;
   Marks marks;
+  // Set for a sweep that goes through a level: see PlanThrough.
+  struct Through {
+    int level;
+    KeyRange range;  // Only here are the inputs down to that level consumed.
+  };
+  std::optional<Through> through;
 
   // If set, nothing is read or written: the inputs just go, and so do these two.
   bool discards = false;
   std::vector<Sequence> retired_deletions;
   std::vector<KeyRange> unmarked;
+
+  // The first key of an input that stays.
+  const std::string& EndOf(const Run& input) const {
+    return through && input.place.level <= through->level ? through->range.end : claim.range.end;
+  }
 };
 
 // Merges `tables`, which are neighbours in `level`, into `output_level`. The levels between the two
@@ -62,6 +74,10 @@ struct SweepStep {
 
 // Nothing once the sweep is complete.
 std::optional<Plan> PlanSweepStep(const Version& version, const SweepStep& step);
+
+// Carries a sweep's step on to the deeper `output_level`. Its rule keeps records in the level that
+// the step would have written. The levels between those two must be empty.
+Plan PlanThrough(const Version& version, Plan step, int output_level);
 
 }  // namespace updraft::lsm
 

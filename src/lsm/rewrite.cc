@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/key_order.h"
 #include "lsm/merging_cursor.h"
 
 namespace updraft::lsm {
@@ -60,9 +61,11 @@ class RunWriter {
 struct Outputs final : RecordSink {
   Outputs(const RewriteJob& job, Sequence purged_sequence)
       : added(job.store, job.added_format, purged_sequence),
-        kept(job.store, job.kept_format, purged_sequence) {}
+        kept(job.store, job.kept_format, purged_sequence),
+        sieve(job.sieve) {}
 
   absl::Status Add(const Record& record, const Annotation& annotation) override {
+    if (sieve != nullptr && annotation.in_filter) sieve->Add(HashedKey(record.key).hash);
     return added.Add(record, annotation);
   }
   absl::Status Keep(const Record& record, const Annotation& annotation) override {
@@ -71,6 +74,7 @@ struct Outputs final : RecordSink {
 
   RunWriter added;
   RunWriter kept;
+  Sieve::Builder* const sieve;
 };
 
 }  // namespace
@@ -82,7 +86,7 @@ absl::StatusOr<RewriteResult> Rewrite(RewriteJob job, CompactionRule& rule,
   Outputs outputs(job, rule.PurgedSequence());
   KeyVersions versions(*input);
   input->Seek({});
-  while (input->Valid() && (!job.end || input->record().key < *job.end)) {
+  while (input->Valid() && (!job.end || base::CompareKeys(input->record().key, *job.end) < 0)) {
     if (cancelled.load(std::memory_order_relaxed)) return base::ClosedError();
     versions.Begin();
     UPDRAFT_RETURN_IF_ERROR(rule.Rewrite(versions, outputs));

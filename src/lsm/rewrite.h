@@ -6,6 +6,7 @@
 #include <atomic>
 
 #include "lsm/compaction_rule.h"
+#include "lsm/sieve.h"
 
 namespace updraft::lsm {
 
@@ -15,6 +16,7 @@ struct RewriteJob {
   std::optional<std::string> end;  // The first key to leave alone.
   LevelFormat added_format;
   LevelFormat kept_format;
+  Sieve::Builder* sieve = nullptr;  // If set, it gets the keys of the added tables' filters.
 };
 
 // Durable tables that are obsolete until a version takes them.

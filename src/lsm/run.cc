@@ -48,11 +48,15 @@ uint64_t FileBytes(std::span<const Table> tables) {
 }
 
 size_t Run::FirstReaching(std::string_view key) const {
+  if (const std::optional<TableFinder::Position> found = finder.Find(key)) return found->table;
   const auto is_before = [key](const Table& table) { return table.largest < key; };
   return std::partition_point(tables.begin(), tables.end(), is_before) - tables.begin();
 }
 
 const Table* Run::Covering(std::string_view key) const {
+  if (const std::optional<TableFinder::Position> found = finder.Find(key)) {
+    return found->is_inside ? &tables[found->table] : nullptr;
+  }
   const size_t index = FirstReaching(key);
   return index < tables.size() && tables[index].smallest <= key ? &tables[index] : nullptr;
 }
@@ -64,7 +68,7 @@ std::span<const Table> Run::Overlapping(const KeyRange& range) const {
 }
 
 absl::StatusOr<bool> Run::MayContain(const HashedKey& key, Sequence sequence) const {
-  const Table* const table = Covering(key.key);
+  const Table* const table = RulesOut(key) ? nullptr : Covering(key.key);
   if (table == nullptr || table->contents().max_sequence <= sequence) return false;
   UPDRAFT_ASSIGN_OR_RETURN(const auto index, table->file->Index());
   const size_t number = index->FindPartition(key.key);

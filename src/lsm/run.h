@@ -5,7 +5,9 @@
 #include <span>
 #include <vector>
 
+#include "lsm/sieve.h"
 #include "lsm/table_file.h"
+#include "lsm/table_finder.h"
 
 namespace updraft::lsm {
 
@@ -35,7 +37,14 @@ struct RunId {
 struct Run {
   RunId place;
   std::vector<Table> tables;
+  // These only speed searches up. Whoever changes the tables must renew or clear them.
+  TableFinder finder;
+  std::shared_ptr<const Sieve> sieve;
 
+  // From the sieve alone.
+  bool RulesOut(const HashedKey& key) const {
+    return sieve != nullptr && !sieve->MayContain(key.hash);
+  }
   // The first table that holds `key` or a later key, or else the number of tables.
   size_t FirstReaching(std::string_view key) const;
   // The table whose range holds `key`, or null.

@@ -48,18 +48,19 @@ struct Lead {
   int level;
   std::shared_ptr<const TableIndex> index;
   size_t partition_number = 0;
-  std::shared_ptr<const Partition> partition;
-  size_t block = 0;  // The first that may hold the key.
+  std::shared_ptr<const Partition> partition;  // It may be a part of `index`, and own nothing.
+  size_t block = 0;                            // The first that may hold the key.
 };
 
 // What a lead needs next.
 enum class Need { kNothing, kTail, kPartition, kBlock };
 
 // Takes runs off the front until one has such a table.
-std::optional<Lead> NextLead(Runs& runs, const KeyLookup& lookup) {
+std::optional<Lead> NextLead(Runs& runs, KeyLookup& lookup) {
   while (!runs.empty() && !lookup.done()) {
     const Run& run = *runs.front();
     runs = runs.subspan(1);
+    if (run.RulesOut(lookup.filter_key())) continue;
     const Table* const table = run.Covering(lookup.key().key);
     if (table == nullptr || table->contents().max_sequence < lookup.floor()) continue;
     return Lead{table->file.get(), run.place.level, table->file->ResidentIndex()};
@@ -73,7 +74,7 @@ Need Advance(Lead& lead, const HashedKey& key) {
   if (lead.partition == nullptr) {
     lead.partition_number = lead.index->FindPartition(key.key);
     if (lead.partition_number == lead.index->tail().partition_count()) return Need::kNothing;
-    lead.partition = lead.index->ResidentPartition(lead.partition_number);
+    lead.partition = lead.index->BorrowPartition(lead.partition_number);
     if (lead.partition == nullptr) return Need::kPartition;
   }
   if (!lead.partition->filter.MayContain(key.hash)) return Need::kNothing;
@@ -248,6 +249,9 @@ class Round {
 }  // namespace
 
 void Search(Runs runs, KeyLookup& lookup, Access access) {
+  for (const std::shared_ptr<const Run>& run : runs) {
+    if (run->sieve != nullptr) run->sieve->Prefetch(lookup.filter_key().hash);
+  }
   while (std::optional<Lead> lead = NextLead(runs, lookup)) {
     Need need = Advance(*lead, lookup.filter_key());
     while (need == Need::kTail || need == Need::kPartition) {

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/key_order.h"
 #include "base/status.h"
 #include "lsm/table_output.h"
 
@@ -71,7 +72,7 @@ absl::Status TableBuilder::Add(const Record& record, const Annotation& annotatio
   if (table_ == nullptr) {
     UPDRAFT_RETURN_IF_ERROR(Start(record.key));
   } else {
-    const int order = record.key.compare(block_.last_key());
+    const int order = base::CompareKeys(record.key, block_.last_key());
     if (order < 0 || (order == 0 && record.sequence >= table_->last_sequence)) {
       return absl::DataLossError("the records that a compaction has read are out of order");
     }

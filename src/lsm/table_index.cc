@@ -34,6 +34,11 @@ std::shared_ptr<const Partition> TableIndex::ResidentPartition(size_t number) co
   return std::static_pointer_cast<const Partition>(slots_[number]->Get());
 }
 
+std::shared_ptr<const Partition> TableIndex::BorrowPartition(size_t number) const {
+  if (number == slots_.size()) return {std::shared_ptr<void>(), &tail_.last};
+  return ResidentPartition(number);
+}
+
 std::shared_ptr<const Partition> TableIndex::Adopt(size_t number, Partition partition) const {
   const auto owner = std::make_shared<ChargedPartition>(std::move(partition), caches_.budget);
   std::shared_ptr<const Partition> adopted(owner, &owner->partition);

@@ -26,6 +26,8 @@ class TableIndex : public std::enable_shared_from_this<TableIndex> {
 
   // Null if it would have to be read.
   std::shared_ptr<const Partition> ResidentPartition(size_t number) const;
+  // The same, but cheaper, for a caller that holds this index for as long as it uses the result.
+  std::shared_ptr<const Partition> BorrowPartition(size_t number) const;
   std::shared_ptr<const Partition> Adopt(size_t number, Partition partition) const;
 
  private:

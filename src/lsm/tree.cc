@@ -1,5 +1,6 @@
 #include "lsm/tree.h"
 
+#include "lsm/cursor_up_to.h"
 #include "lsm/rewrite.h"
 #include "lsm/run_cursor.h"
 
@@ -69,7 +70,8 @@ absl::StatusOr<Edit> Tree::WriteRun(std::unique_ptr<Cursor> input, CompactionRul
     const std::lock_guard lock(work_mutex_);
     UPDRAFT_RETURN_IF_ERROR(Health());
   }
-  RewriteJob job{.store = parts_.store, .added_format = parts_.policy.FormatOf(0)};
+  Sieve::Builder sieve(parts_.store->caches().budget);
+  RewriteJob job{.store = parts_.store, .added_format = parts_.policy.FormatOf(0), .sieve = &sieve};
   job.kept_format = job.added_format;
   job.inputs.push_back(std::move(input));
   absl::StatusOr<RewriteResult> result = Rewrite(std::move(job), rule, stopping_);
@@ -78,6 +80,7 @@ absl::StatusOr<Edit> Tree::WriteRun(std::unique_ptr<Cursor> input, CompactionRul
 
   Edit edit;
   AddIfAny({0, parts_.store->NewNumber()}, std::move(result->added), edit);
+  if (!edit.added.empty()) edit.added.front().sieve = sieve.Finish();
   return edit;
 }
 
@@ -178,24 +181,29 @@ absl::Status Tree::Execute(Compaction compaction) {
 
 absl::StatusOr<Edit> Tree::Merged(const Plan& plan, CompactionRule& rule) {
   const Claim& claim = plan.claim;
+  const int kept_level = plan.through ? plan.through->level : claim.first_level;
   RewriteJob job{.store = parts_.store,
                  .end = claim.range.end,
                  .added_format = parts_.policy.FormatOf(claim.output_level),
-                 .kept_format = parts_.policy.FormatOf(std::max(claim.first_level, 1))};
+                 .kept_format = parts_.policy.FormatOf(std::max(kept_level, 1))};
   for (const Run& run : plan.inputs) {
-    job.inputs.push_back(NewRunCursor(run, Access::kBulk, {claim.range.end}));
+    const std::string& end = plan.EndOf(run);
+    std::unique_ptr<Cursor> cursor = NewRunCursor(run, Access::kBulk, {end});
+    if (end < claim.range.end && run.tables.back().largest >= end) {
+      cursor = std::make_unique<CursorUpTo>(std::move(cursor), end);
+    }
+    job.inputs.push_back(std::move(cursor));
   }
   UPDRAFT_ASSIGN_OR_RETURN(RewriteResult result, Rewrite(std::move(job), rule, stopping_));
 
   Edit edit{.removed = plan.inputs, .marks = rule.TakeMarkChange()};
   for (const Run& run : plan.inputs) {
     const Table& last = run.tables.back();
-    if (last.largest >= claim.range.end) {
-      AddIfAny(run.place, {{last.file, claim.range.end, last.largest}}, edit);
-    }
+    const std::string& end = plan.EndOf(run);
+    if (last.largest >= end) AddIfAny(run.place, {{last.file, end, last.largest}}, edit);
   }
-  UPDRAFT_CHECK(result.kept.empty() || claim.first_level > 0);
-  AddIfAny({claim.first_level}, std::move(result.kept), edit);
+  UPDRAFT_CHECK(result.kept.empty() || kept_level > 0);
+  AddIfAny({kept_level}, std::move(result.kept), edit);
   AddIfAny({claim.output_level}, std::move(result.added), edit);
   return edit;
 }

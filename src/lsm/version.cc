@@ -31,6 +31,17 @@ void Add(const std::vector<Table>& fresh, Run& run) {
   }
 }
 
+// Whether the tables to add are only what is left of some that the edit removes.
+bool AreRemnants(const Run& added, const Edit& edit) {
+  const auto is_removed = [&](const Table& table) {
+    return std::ranges::any_of(edit.removed, [&](const Run& part) {
+      return part.place == added.place &&
+             std::ranges::count(part.tables, table.file, &Table::file) > 0;
+    });
+  };
+  return std::ranges::all_of(added.tables, is_removed);
+}
+
 }  // namespace
 
 Version::Totals& Version::Totals::operator+=(const Totals& other) {
@@ -55,6 +66,7 @@ std::shared_ptr<const Version> Version::Apply(const Edit& edit) const {
     if (copy == nullptr) {
       std::shared_ptr<const Run>& shared = runs[place];
       copy = std::make_shared<Run>(shared == nullptr ? Run{place} : *shared);
+      copy->finder = {};
       shared = copy;
     }
     return *copy;
@@ -63,7 +75,14 @@ std::shared_ptr<const Version> Version::Apply(const Edit& edit) const {
     Remove(part.tables, writable(part.place));
   }
   for (const Run& part : edit.added) {
-    Add(part.tables, writable(part.place));
+    Run& run = writable(part.place);
+    if (run.sieve == nullptr || !AreRemnants(part, edit)) {
+      run.sieve = run.tables.empty() ? part.sieve : nullptr;
+    }
+    Add(part.tables, run);
+  }
+  for (const auto& [place, run] : copies) {
+    run->finder = TableFinder(run->tables);
   }
 
   auto next = std::make_shared<Version>();

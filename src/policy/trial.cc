@@ -31,6 +31,7 @@ constexpr double kLeastReadsPerHitShare = 32;
 
 constexpr double kSteadyPeriods = 2;
 constexpr double kCalmPeriods = 1;
+constexpr double kStillPeriods = 3;
 constexpr double kMostCalmMissShare = 0.16;
 
 constexpr double kSizeSmoothing = 1.0 / 256;
@@ -144,6 +145,7 @@ void Trial::NotePace(const Verdict& before, double now) {
   if (!changed_at_ || verdict_.policy != before.policy || verdict_.rests) changed_at_ = now;
   verdict_.is_steady = now >= *changed_at_ + kSteadyPeriods;
   verdict_.is_calm = now >= missed_much_at_ + kCalmPeriods;
+  verdict_.is_still = now >= missed_much_at_ + kStillPeriods;
 }
 
 void Trial::Evict(double now) {

@@ -24,6 +24,7 @@ struct Verdict {
   bool rests = false;
   bool is_steady = false;  // Those two have stood for some periods.
   bool is_calm = false;    // Few reads have missed for a period, so little is being pushed out.
+  bool is_still = false;   // It has been calm for some periods.
 };
 
 // Not thread-safe.

@@ -23,9 +23,9 @@ void AccessBuffer::Add(std::string_view prefix, const Access& access) {
     Shard& shard = shards_[favourite % shards_.size()];
     const std::unique_lock lock(shard.mutex, std::try_to_lock);
     if (!lock.owns_lock()) continue;
-    shard.entries.insert(shard.entries.end(), header, end);
-    shard.entries.insert(shard.entries.end(), prefix.begin(), prefix.end());
-    shard.entries.insert(shard.entries.end(), access.key.begin(), access.key.end());
+    shard.entries.append(header, static_cast<size_t>(end - header))
+        .append(prefix)
+        .append(access.key);
     bytes_.fetch_add(static_cast<size_t>(end - header) + key_bytes, std::memory_order_relaxed);
     return;
   }
@@ -38,7 +38,7 @@ AccessBatch AccessBuffer::Drain() {
     bytes_.fetch_sub(shard.entries.size(), std::memory_order_relaxed);
     batch.storage.emplace_back().swap(shard.entries);
   }
-  for (const base::PagedVector<char>& entries : batch.storage) {
+  for (const base::PagedString& entries : batch.storage) {
     base::Decoder decoder({entries.data(), entries.size()});
     while (!decoder.done()) {
       const uint64_t key_bytes = decoder.Varint();

@@ -20,7 +20,8 @@ struct Access {
 
 // The accesses taken out of a buffer, sorted by key.
 struct AccessBatch {
-  std::vector<base::PagedVector<char>> storage;  // Holds the keys.
+  // Holds the keys. Moving it leaves them in place, even those of a short string.
+  std::vector<base::PagedString> storage;
   base::PagedVector<Access> accesses;
 };
 
@@ -40,7 +41,7 @@ class AccessBuffer {
  private:
   struct alignas(64) Shard {
     std::mutex mutex;
-    base::PagedVector<char> entries;  // | key bytes | value bytes | tick | weight:2 | key |
+    base::PagedString entries;  // | key bytes | value bytes | tick | weight:2 | key |
   };
 
   std::atomic<uint64_t> capacity_bytes_;

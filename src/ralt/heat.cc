@@ -41,10 +41,12 @@ std::optional<Heat> Heat::Parse(std::string_view bytes) {
 }
 
 void Heat::AppendTo(std::string& out) const {
-  base::AppendVarint(out, value_bytes);
-  base::AppendVarint(out, tick);
-  base::AppendFixed(out, score);
-  out.push_back(static_cast<char>(counter | (seen_twice ? kSeenTwiceBit : 0)));
+  char bytes[2 * base::kMaxVarintBytes + sizeof(score) + 1];
+  char* end = base::StoreVarint(base::StoreVarint(bytes, value_bytes), tick);
+  base::StoreFixed(end, score);
+  end += sizeof(score);
+  *end++ = static_cast<char>(counter | (seen_twice ? kSeenTwiceBit : 0));
+  out.append(bytes, static_cast<size_t>(end - bytes));
 }
 
 Heat Heat::CombinedWith(const Heat& other) const {

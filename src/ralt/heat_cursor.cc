@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/key_order.h"
 #include "lsm/merging_cursor.h"
 #include "lsm/run_cursor.h"
 
@@ -57,7 +58,9 @@ HeatCursor::HeatCursor(const lsm::Version& version, lsm::KeyRange range)
 HeatCursor::HeatCursor(const lsm::Version& version) : HeatCursor(version, WholeRange(version)) {}
 
 bool HeatCursor::Next() {
-  if (!status_.ok() || !cursor_->Valid() || cursor_->record().key >= range_.end) return false;
+  if (!status_.ok() || !cursor_->Valid() ||
+      base::CompareKeys(cursor_->record().key, range_.end) >= 0)
+    return false;
   record_bytes_ = cursor_->record().key.size() + cursor_->record().value.size();
   versions_.Begin();
   const absl::StatusOr<Heat> heat = CombineVersions(versions_);

@@ -8,7 +8,7 @@ namespace updraft::ralt {
 namespace {
 
 // Each merge rewrites all of the heat, so many runs wait for one. Small runs are mostly padding.
-constexpr size_t kLevel0Runs = 8;
+constexpr size_t kLevel0Runs = 12;
 constexpr size_t kSmallLevel0Runs = 4;
 constexpr uint64_t kSmallBufferBytes = uint64_t{64} << 10;
 constexpr Tick kMostTicksPerEviction = 2 * kTicksPerPeriod;

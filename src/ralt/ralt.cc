@@ -6,8 +6,11 @@ namespace updraft::ralt {
 namespace {
 
 constexpr uint8_t kReadsPerSample = 4;
+// While nothing changes, RALT hears one read in this many, so its time passes that much more
+// slowly.
+constexpr uint64_t kStillSlowdown = 3;
 // With this many runs waiting to be merged, accesses are dropped instead.
-constexpr size_t kMaxLevel0Runs = 16;
+constexpr size_t kMaxLevel0Runs = 20;
 // The buffer goes on filling while a flush holds the last one's accesses, and sorts them.
 constexpr uint64_t kBuffersOfCapacity = 2;
 constexpr uint64_t kBuffersCharged = 5;
@@ -159,9 +162,11 @@ void Ralt::RecordAccess(std::string_view key, size_t value_bytes, std::string_vi
 }
 
 uint8_t Ralt::ReadsToCount(Source source) {
-  if (source <= exact_down_to_.load(std::memory_order_relaxed)) return 1;
+  const uint8_t reads =
+      source <= exact_down_to_.load(std::memory_order_relaxed) ? 1 : kReadsPerSample;
+  const uint64_t one_in = reads * (is_still_.load(std::memory_order_relaxed) ? kStillSlowdown : 1);
   // Hashed, so that it does not fall into step with a loop over some keys.
-  return base::Hash({}, draws_.AddAndGet(1)) % kReadsPerSample == 0 ? kReadsPerSample : 0;
+  return one_in == 1 || base::Hash({}, draws_.AddAndGet(1)) % one_in == 0 ? reads : 0;
 }
 
 bool Ralt::IsFlushDue(Tick now) const {
@@ -173,6 +178,7 @@ void Ralt::RunTrial() {
       trial_.Run(policy_.config(), *tree_.current(), policy_.hot_rule(), clock_.Now());
   clock_.set_paused(verdict.rests);
   exact_down_to_ = ExactDownTo(verdict);
+  is_still_ = is_settled() && verdict.is_still;
   ticks_per_flush_ = TicksPerFlush(verdict);
   if (verdict.rests || chosen_policy_.exchange(verdict.policy) == verdict.policy) return;
   policy_.Adopt(verdict.policy);

@@ -54,7 +54,8 @@ class Ralt {
                     Weight weight = {});
 
   // How many reads the next access should stand for, or 0 to leave it out. While little changes,
-  // a sample does for the records that are fast already.
+  // a sample does for the records that are fast already, and when nothing does, a smaller one for
+  // all.
   uint8_t ReadsToCount(Source source);
 
   // Also starts any work that is due.
@@ -120,6 +121,7 @@ class Ralt {
   std::atomic<uint8_t> chosen_policy_;
   std::atomic<Source> exact_down_to_ =
       Source::kRecordCache;  // Reads from nearer places are sampled.
+  std::atomic<bool> is_still_ = false;
   std::atomic<Tick> ticks_per_flush_;
   std::atomic<uint64_t> hot_bytes_ = 0;
   std::atomic<uint64_t> file_bytes_ = 0;

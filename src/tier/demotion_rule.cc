@@ -17,13 +17,17 @@ DemotionRule::DemotionRule(FamilyState& family, const lsm::Plan& plan,
                            lsm::Survivors::Terms survival, Keeper::Terms keeping, bool writes_back)
     : family_(family),
       hot_set_(family.heat->hot_set),
-      range_(lsm::RangeOf(plan.inputs.front().tables)),
+      range_(plan.through ? plan.through->range : lsm::RangeOf(plan.inputs.front().tables)),
       survivors_(KeepingOriginals(std::move(survival))),
       keeper_(*family.heat, range_, plan.marks, std::move(keeping)),
       writes_back_(writes_back) {
-  for (const lsm::Table& table : plan.inputs.front().tables) {
-    source_ranges_.push_back(lsm::RangeOf({&table, 1}));
-    max_sequence_ = std::max(max_sequence_, table.contents().max_sequence);
+  for (const lsm::Run& run : plan.inputs) {
+    if (run.place.level > kLastFastLevel) break;
+    ++fast_inputs_;
+    for (const lsm::Table& table : run.tables) {
+      if (run.place.level == kLastFastLevel) source_ranges_.push_back(lsm::RangeOf({&table, 1}));
+      max_sequence_ = std::max(max_sequence_, table.contents().max_sequence);
+    }
   }
 }
 
@@ -32,7 +36,7 @@ absl::Status DemotionRule::Begin(lsm::Cursors& inputs) {
   survivors_.Begin();
   TakeCandidates();
   // In lookup order: after the fast tables, and before the originals.
-  inputs.insert(inputs.begin() + 1, NewCandidateCursor(candidates_));
+  inputs.insert(inputs.begin() + fast_inputs_, NewCandidateCursor(candidates_));
   keeper_.Begin();
   return absl::OkStatus();
 }

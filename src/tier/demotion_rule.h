@@ -1,5 +1,5 @@
-// A compaction from the last fast level to the slow tier, with retention and promotion by
-// compaction (HotRAP, section 3.1).
+// A compaction from the last fast level, or a sweep through it, to the slow tier, with retention
+// and promotion by compaction (HotRAP, section 3.1).
 //
 // Only the newest version of a key can stay fast, so lookup order remains version order. A copy is
 // never written to the slow tier, where its original still is.
@@ -35,6 +35,7 @@ class DemotionRule final : public lsm::CompactionRule {
   HotSet& hot_set_;
   const lsm::KeyRange range_;
   std::vector<lsm::KeyRange> source_ranges_;
+  ptrdiff_t fast_inputs_ = 0;
   lsm::Sequence max_sequence_ = 0;
   lsm::Survivors survivors_;
   Keeper keeper_;

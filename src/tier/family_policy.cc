@@ -47,6 +47,17 @@ lsm::Ladder SlowLadder(const lsm::Version& version, const FastBudget::Orders& or
           .batch_bytes = std::max(cold_bytes, bytes / kLeastColdFraction)};
 }
 
+// Sweeps that go through leave no cold records in the last fast level, so level 0 gets their room.
+// If that runs out, an early sweep is cheaper than demotions, and those are not even ordered for a
+// backlog.
+uint64_t Level0Limit(const FastBudget::Orders& orders, bool sweeps_through) {
+  if (!sweeps_through) return orders.level0_bytes;
+  return orders.is_full ? orders.level0_bytes / 2 : orders.level0_bytes / 3 * 4;
+}
+
+// About one pass over the hot set.
+uint64_t OutcomeWindowBytes(const Sizing& sizing) { return sizing.fast_bytes / 2; }
+
 // One such compaction runs at a time, to leave a thread for those that writes wait for.
 bool IsRewritingInPlace(std::span<const lsm::Claim> taken) {
   return std::any_of(taken.begin(), taken.end(), [](const lsm::Claim& claim) {
@@ -56,15 +67,16 @@ bool IsRewritingInPlace(std::span<const lsm::Claim> taken) {
 
 }  // namespace
 
-FamilyPolicy::FamilyPolicy(FamilyState& family, FastBudget& budget, SnapshotSource snapshots,
-                           const FilterSupport& support)
-    : family_(family), budget_(budget), snapshots_(std::move(snapshots)), support_(support) {}
+FamilyPolicy::FamilyPolicy(FamilyState& family, FastBudget& budget,
+                           FamilyRules::SnapshotSource snapshots, const FilterSupport& support)
+    : family_(family), budget_(budget), rules_(family, budget, std::move(snapshots), support) {}
 
 uint64_t FamilyPolicy::sweep_step_bytes() const { return SweepStepBytes(budget_.sizing()); }
 
 lsm::LevelFormat FamilyPolicy::FormatOf(int level) const {
   // Hot sizes are counted before compression, so a fast tier gains nothing by it.
-  const bool compressed = level > last_fast_level() || (level > 0 && budget_.must_compress());
+  const bool compressed =
+      level > rules_.last_fast_level() || (level > 0 && budget_.must_compress());
   lsm::LevelFormat format = FormatOfLevel(budget_.sizing(), level, level_bytes_[level], compressed);
   if (level == 0 && is_tiered())
     format.table_bytes = Level0TableBytes(format.table_bytes, runs_begun_++);
@@ -82,33 +94,29 @@ std::optional<lsm::Compaction> FamilyPolicy::Pick(const lsm::Version& version,
   const FastBudget::Orders orders = budget_.OrdersFor(family_.id);
   std::optional<lsm::Plan> cleaning = PickCleaning(version, taken, device, orders.sizing);
   if (!cleaning && device == Device::kFast) cleaning = PickEmptyMarks(version);
-  if (cleaning) return Ordinary(*std::move(cleaning), /*allows_move=*/false);
+  if (cleaning) return rules_.Ordinary(*std::move(cleaning), /*allows_move=*/false);
   if (is_tiered()) {
     write_back_.Look(version, orders.is_quiet && family_.options.placement == Placement::kAutomatic,
                      orders.is_idle);
   }
-  fast_picker_.Reconfigure({.ladder = {1, last_fast_level(), orders.batch_bytes},
+  fast_picker_.Reconfigure({.ladder = {1, rules_.last_fast_level(), orders.batch_bytes},
                             .level0_runs = orders.sizing.level0_runs,
                             .step_bytes = SweepStepBytes(orders.sizing)});
   const bool sweeps = WantsEarlySweep(version, orders.sizing) ||
                       WantsSweepForReads(version, orders) || WantsSweepForScans(version);
-  fast_picker_.set_level0_bytes(sweeps ? 0 : orders.level0_bytes);
+  sweeps_through_ = SweepsThrough(version, orders);
+  fast_picker_.set_level0_bytes(sweeps ? 0 : Level0Limit(orders, sweeps_through_));
   std::optional<lsm::Compaction> compaction = device == Device::kFast
                                                   ? PickFast(version, taken, orders.sizing)
                                                   : PickSlow(version, taken, orders);
   return compaction ? std::move(compaction) : PickTombstones(version, taken, device, orders);
 }
 
-lsm::Sequence FamilyPolicy::OldestSnapshot() const {
-  const std::vector<lsm::Sequence> snapshots = snapshots_();
-  return snapshots.empty() ? lsm::kMaxSequence : snapshots.front();
-}
-
 bool FamilyPolicy::WantsEarlySweep(const lsm::Version& version, const Sizing& sizing) const {
   if (cleaner_.WantsSweep(version) || write_back_.WantsSweep(version)) return true;
   if (CanLevel0Return(version, budget_.room_bytes(), sizing)) return true;
   return version.OfLevel(0).deletions > 0 &&
-         lsm::TombstonePicker(version, OldestSnapshot())
+         lsm::TombstonePicker(version, rules_.OldestSnapshot())
              .WantsSweep(fast_picker_.config().ladder.LevelAfter(version, 0));
 }
 
@@ -136,13 +144,14 @@ bool FamilyPolicy::WantsSweepForScans(const lsm::Version& version) const {
 std::optional<lsm::Compaction> FamilyPolicy::PickFast(const lsm::Version& version,
                                                       std::span<const lsm::Claim> taken,
                                                       const Sizing& sizing) {
+  if (sweeps_through_) return std::nullopt;
   std::optional<lsm::Plan> plan = fast_picker_.Pick(version, taken);
   if (!plan)
     plan = write_back_.PickPush(version, fast_picker_.config().ladder, Device::kFast, taken);
   if (!plan || ShouldWaitForRoom(*plan, taken, budget_.room_bytes(), sizing)) return std::nullopt;
   if (MustTakeTurns(taken)) return std::nullopt;
-  if (CoolsInPassing(*plan)) return Cooling(*std::move(plan), {});
-  return Ordinary(*std::move(plan), /*allows_move=*/true);
+  if (CoolsInPassing(*plan)) return rules_.Cooling(*std::move(plan), {});
+  return rules_.Ordinary(*std::move(plan), /*allows_move=*/true);
 }
 
 // With a short memory copies turn over fast, and this spares them a rewrite of their own. With a
@@ -161,14 +170,14 @@ std::optional<lsm::Compaction> FamilyPolicy::PickTombstones(const lsm::Version& 
   // It can wait, so it runs alone.
   if (version.OfAll().deletions == 0 || !taken.empty()) return std::nullopt;
   if (fast_picker_.NextSweepStep(version)) return std::nullopt;
-  const lsm::TombstonePicker picker(version, OldestSnapshot());
+  const lsm::TombstonePicker picker(version, rules_.OldestSnapshot());
   const lsm::Ladder slow_ladder = SlowLadder(version, orders);
   for (int level = 1; level < lsm::kLevelCount; ++level) {
     const bool stays_fast = !is_tiered() || level < kLastFastLevel;
     if (stays_fast != (device == Device::kFast)) continue;
     const lsm::Ladder& ladder = stays_fast ? fast_picker_.config().ladder : slow_ladder;
     std::optional<lsm::Plan> plan = picker.PickPush(level, ladder.LevelAfter(version, level));
-    if (plan) return Tidy(*std::move(plan));
+    if (plan) return rules_.Tidy(*std::move(plan));
   }
   return std::nullopt;
 }
@@ -180,7 +189,7 @@ std::optional<lsm::Plan> FamilyPolicy::PickCleaning(const lsm::Version& version,
     cleaner_ = {};
     return std::nullopt;
   }
-  cleaner_.Look(version, OldestSnapshot(), sizing.range_deletion_bytes);
+  cleaner_.Look(version, rules_.OldestSnapshot(), sizing.range_deletion_bytes);
   if (device == Device::kFast) {
     if (std::optional<lsm::Plan> plan = cleaner_.PickFreeWork(version, taken)) return plan;
   }
@@ -193,8 +202,11 @@ std::optional<lsm::Compaction> FamilyPolicy::PickSlow(const lsm::Version& versio
                                                       const FastBudget::Orders& orders) {
   if (!IsRewritingInPlace(taken) && !orders.demote) {
     std::optional<lsm::Plan> plan = PickReturn(version, taken, budget_.room_bytes(), orders.sizing);
-    if (plan) return Ordinary(*std::move(plan), /*allows_move=*/false);
+    if (plan) return rules_.Ordinary(*std::move(plan), /*allows_move=*/false);
   }
+
+  if (sweeps_through_ && fast_picker_.NextSweepStep(version))
+    return PickThroughSweep(version, taken, orders);
 
   const lsm::Ladder ladder = SlowLadder(version, orders);
   // While demotions are due they would take every thread, so the second goes to the ladder.
@@ -202,7 +214,7 @@ std::optional<lsm::Compaction> FamilyPolicy::PickSlow(const lsm::Version& versio
     return claim.first_level == kLastFastLevel && claim.output_level > kLastFastLevel;
   });
   std::optional<lsm::Plan> push = ladder.PickPush(version, taken);
-  if (push && is_demoting) return Ordinary(*std::move(push), /*allows_move=*/true);
+  if (push && is_demoting) return rules_.Ordinary(*std::move(push), /*allows_move=*/true);
 
   // Likewise one goes to hot ranges.
   const bool is_promoting = std::any_of(taken.begin(), taken.end(), [](const lsm::Claim& claim) {
@@ -218,11 +230,46 @@ std::optional<lsm::Compaction> FamilyPolicy::PickSlow(const lsm::Version& versio
     }
     if (compaction) return compaction;
     if (auto plan = write_back_.PickPush(version, ladder, Device::kSlow, taken)) {
-      return Demotion(*std::move(plan), {.keep_cold = true}, /*writes_back=*/true);
+      return rules_.Demotion(*std::move(plan), {.keep_cold = true}, /*writes_back=*/true);
     }
   }
-  if (push) return Ordinary(*std::move(push), /*allows_move=*/true);
+  if (push) return rules_.Ordinary(*std::move(push), /*allows_move=*/true);
   return PickPromotion(version, taken, orders.sizing);
+}
+
+// Not with a filter, whose guards are made for records that go down one step at a time.
+bool FamilyPolicy::SweepsThrough(const lsm::Version& version,
+                                 const FastBudget::Orders& orders) const {
+  if (!is_tiered() || orders.is_quiet || !orders.is_room_scarce) return false;
+  if (family_.options.placement != Placement::kAutomatic) return false;
+  if (family_.options.compaction_filter != nullptr) return false;
+  return hot_in_the_way_.ShouldSweepThrough() &&
+         fast_picker_.config().ladder.LevelAfter(version, 0) == kLastFastLevel;
+}
+
+// Meanwhile the sweep alone makes room, and the other thread pushes what it brings further down.
+std::optional<lsm::Compaction> FamilyPolicy::PickThroughSweep(const lsm::Version& version,
+                                                              std::span<const lsm::Claim> taken,
+                                                              const FastBudget::Orders& orders) {
+  const lsm::Ladder ladder = SlowLadder(version, orders);
+  std::vector<lsm::Claim> avoided(taken.begin(), taken.end());
+  std::optional<lsm::Plan> step = fast_picker_.NextSweepStep(version);
+  if (step && !ladder.IsCongested(version)) {
+    lsm::Plan plan =
+        lsm::PlanThrough(version, *std::move(step), ladder.LevelAfter(version, kLastFastLevel));
+    if (!plan.claim.ConflictsWith(taken)) {
+      const auto on_installed =
+          [this, window = OutcomeWindowBytes(orders.sizing)](const Keeper::Outcome& outcome) {
+            hot_in_the_way_.Note(outcome, window);
+            budget_.NoteDemotion(outcome.left_bytes);
+          };
+      return rules_.Demotion(std::move(plan), {.on_installed = on_installed});
+    }
+    avoided.push_back(plan.claim);  // So that pushes cannot starve it.
+  }
+  std::optional<lsm::Plan> push = ladder.PickPush(version, avoided);
+  if (push) return rules_.Ordinary(*std::move(push), /*allows_move=*/true);
+  return PickPromotion(version, avoided, orders.sizing);
 }
 
 // A table that spills is a write to the slow tier. So while only reads fill the fast one, which
@@ -263,26 +310,19 @@ std::optional<lsm::Compaction> FamilyPolicy::PickRoomMaker(const lsm::Version& v
   if (!plan) return std::nullopt;
   Keeper::Terms terms = TermsThatEnsureProgress(*plan);
   if (plan->claim.output_level == kLastFastLevel)
-    return Cooling(*std::move(plan), std::move(terms));
-  return Demotion(*std::move(plan), std::move(terms), write_back_.is_under_way());
+    return rules_.Cooling(*std::move(plan), std::move(terms));
+  return rules_.Demotion(*std::move(plan), std::move(terms), write_back_.is_under_way());
 }
 
 std::optional<lsm::Compaction> FamilyPolicy::PickPromotion(const lsm::Version& version,
                                                            std::span<const lsm::Claim> taken,
                                                            const Sizing& sizing) {
   if (MustTakeTurns(taken)) return std::nullopt;
-  if (!budget_.HasRoomToPromote() || !HasRoomForMarks(version.marks())) return std::nullopt;
+  if (!budget_.HasRoomToPromote() || !rules_.HasRoomForMarks(version.marks())) return std::nullopt;
   std::optional<RangePromotion> promotion =
       PickRangePromotion(*family_.heat, version, sizing, taken);
   if (!promotion) return std::nullopt;
-  lsm::Survivors::Terms terms = TermsFor(promotion->plan);
-  terms.filter = nullptr;
-  auto rule = NewRangePromotionRule(*family_.heat, *promotion, std::move(terms));
-  return lsm::Compaction{std::move(promotion->plan), std::move(rule)};
-}
-
-bool FamilyPolicy::HasRoomForMarks(const lsm::Marks& marks) const {
-  return marks.memory_bytes() < budget_.MarkBytesFor(family_.id);
+  return rules_.Promotion(*std::move(promotion));
 }
 
 // It looks at every mark, so it waits for as many versions as pay for that.
@@ -301,11 +341,14 @@ Keeper::Terms FamilyPolicy::TermsThatEnsureProgress(const lsm::Plan& plan) {
   for (const lsm::Table& table : sources) {
     record_bytes += table.contents().record_bytes;
   }
-  const auto on_installed = [this, record_bytes, range = lsm::RangeOf(sources),
-                             bytes = lsm::FileBytes(sources)](uint64_t kept_bytes) {
-    if (!futility_.Note(range, record_bytes, kept_bytes)) return;
-    budget_.NoteDemotion(bytes - std::min(kept_bytes, bytes));
-  };
+  const auto on_installed =
+      [this, record_bytes, range = lsm::RangeOf(sources), bytes = lsm::FileBytes(sources),
+       window = OutcomeWindowBytes(budget_.sizing())](const Keeper::Outcome& outcome) {
+        const uint64_t kept_bytes = outcome.kept_bytes;
+        hot_in_the_way_.Note(outcome, window);
+        if (!futility_.Note(range, record_bytes, kept_bytes)) return;
+        budget_.NoteDemotion(bytes - std::min(kept_bytes, bytes));
+      };
   return {.max_kept_bytes = futility_.MostKeptOf(record_bytes), .on_installed = on_installed};
 }
 

@@ -1,15 +1,14 @@
-// The policy of one family's tree: which device each level is on, what to compact, and by what
-// rule.
+// The policy of one family's tree: which device each level is on, and what to compact.
 
 #ifndef UPDRAFT_TIER_FAMILY_POLICY_H_
 #define UPDRAFT_TIER_FAMILY_POLICY_H_
 
 #include "lsm/deletion_cleaner.h"
 #include "lsm/leveling.h"
+#include "tier/family_rules.h"
 #include "tier/fast_budget.h"
 #include "tier/futility.h"
-#include "tier/guarded_filter.h"
-#include "tier/keeper.h"
+#include "tier/hot_in_the_way.h"
 #include "tier/write_back.h"
 
 namespace updraft::tier {
@@ -17,9 +16,7 @@ namespace updraft::tier {
 // Thread-safe, but for Pick, which the tree serializes.
 class FamilyPolicy final : public lsm::TreePolicy {
  public:
-  using SnapshotSource = std::function<std::vector<lsm::Sequence>()>;
-
-  FamilyPolicy(FamilyState& family, FastBudget& budget, SnapshotSource snapshots,
+  FamilyPolicy(FamilyState& family, FastBudget& budget, FamilyRules::SnapshotSource snapshots,
                const FilterSupport& support);
 
   lsm::LevelFormat FormatOf(int level) const override;
@@ -27,26 +24,12 @@ class FamilyPolicy final : public lsm::TreePolicy {
                                       std::span<const lsm::Claim> taken,
                                       lsm::Device device) override;
 
-  // The compaction that carries out a plan, and demotes no record that may stay fast.
-  lsm::Compaction Tidy(lsm::Plan plan) const;
-
-  // For a new run of level 0. `deletions` are those that may hide its records.
-  lsm::Survivors::Terms TermsForMemtable(lsm::RangeDeletions deletions) const;
-  lsm::Survivors::Terms TermsForPromotion(lsm::RangeDeletions deletions, lsm::KeyRange range) const;
-
-  int last_fast_level() const { return is_tiered() ? kLastFastLevel : lsm::kBottomLevel; }
+  const FamilyRules& rules() const { return rules_; }
   uint64_t sweep_step_bytes() const;
 
  private:
   bool is_tiered() const { return family_.heat != nullptr; }
 
-  std::unique_ptr<lsm::ValueFilter> FilterFor(lsm::KeyRange range, lsm::RunId top,
-                                              int output_level) const;
-  lsm::Survivors::Terms TermsFor(const lsm::Plan& plan) const;
-  lsm::Compaction Ordinary(lsm::Plan plan, bool allows_move) const;
-  lsm::Compaction Demotion(lsm::Plan plan, Keeper::Terms terms, bool writes_back = false) const;
-  lsm::Compaction Cooling(lsm::Plan plan, Keeper::Terms terms) const;
-  Keeper::Terms WithinLimits(Keeper::Terms terms, const lsm::Plan& plan) const;
   Keeper::Terms TermsThatEnsureProgress(const lsm::Plan& plan);
   bool CoolsInPassing(const lsm::Plan& plan) const;
 
@@ -54,8 +37,6 @@ class FamilyPolicy final : public lsm::TreePolicy {
                                         std::span<const lsm::Claim> taken, lsm::Device device,
                                         const Sizing& sizing);
   std::optional<lsm::Plan> PickEmptyMarks(const lsm::Version& version);
-  bool HasRoomForMarks(const lsm::Marks& marks) const;
-  lsm::Sequence OldestSnapshot() const;
   bool WantsEarlySweep(const lsm::Version& version, const Sizing& sizing) const;
   bool WantsSweepForScans(const lsm::Version& version) const;
   bool WantsSweepForReads(const lsm::Version& version, const FastBudget::Orders& orders);
@@ -68,6 +49,10 @@ class FamilyPolicy final : public lsm::TreePolicy {
   std::optional<lsm::Compaction> PickSlow(const lsm::Version& version,
                                           std::span<const lsm::Claim> taken,
                                           const FastBudget::Orders& orders);
+  bool SweepsThrough(const lsm::Version& version, const FastBudget::Orders& orders) const;
+  std::optional<lsm::Compaction> PickThroughSweep(const lsm::Version& version,
+                                                  std::span<const lsm::Claim> taken,
+                                                  const FastBudget::Orders& orders);
   bool MustTakeTurns(std::span<const lsm::Claim> taken) const;
   bool MustCoolForSweep(const lsm::Version& version, const Sizing& sizing);
   std::optional<lsm::Compaction> PickRoomMaker(const lsm::Version& version,
@@ -79,8 +64,7 @@ class FamilyPolicy final : public lsm::TreePolicy {
 
   FamilyState& family_;
   FastBudget& budget_;
-  const SnapshotSource snapshots_;
-  const FilterSupport support_;
+  const FamilyRules rules_;
   lsm::LeveledPicker fast_picker_{{}};
   lsm::DeletionCleaner cleaner_;
   std::array<std::atomic<uint64_t>, lsm::kLevelCount> level_bytes_ = {};  // As of the last Pick.
@@ -89,6 +73,8 @@ class FamilyPolicy final : public lsm::TreePolicy {
   uint64_t marks_seen_at_ = 0;  // A version's serial.
   WriteBack write_back_;
   Futility futility_;
+  HotInTheWay hot_in_the_way_;
+  bool sweeps_through_ = false;  // As of the last Pick.
 };
 
 }  // namespace updraft::tier

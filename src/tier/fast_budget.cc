@@ -161,7 +161,9 @@ FastBudget::Orders FastBudget::OrdersFor(lsm::TreeId family) const {
           .demote = account.demote,
           .hot_bytes = account.hot_bytes,
           .is_quiet = pace_.is_quiet(),
-          .is_idle = is_idle_};
+          .is_idle = is_idle_,
+          .is_room_scarce = is_room_scarce_,
+          .is_full = is_full_};
 }
 
 WritePressure FastBudget::pressure() const {
@@ -210,6 +212,8 @@ void FastBudget::Rebalance() {
                          sizing_.stop_writes_at_bytes + excess_bytes_);
   must_compress_ = totals.fast_record_bytes > sizing_.fast_bytes;
   is_crowded_ = used + sizing_.level0_bytes > sizing_.demote_above_bytes;
+  is_room_scarce_ = allowance < sizing_.level0_runs * sizing_.memtable_bytes;
+  is_full_ = used > sizing_.demote_above_bytes;
   spilled_bytes_ = totals.spilled_bytes;
   // While there is room, even a promotion that is no better than chance is a gain.
   is_idle_ = used < PartOf(sizing_.fast_bytes, kIdleShare);

@@ -29,9 +29,11 @@ class FastBudget {
     uint64_t level0_bytes = 0;  // At which its level 0 is swept.
     uint64_t batch_bytes = 0;   // What a sweep usually brings.
     bool demote = false;
-    uint64_t hot_bytes = 0;  // That demotions will keep.
-    bool is_quiet = false;   // No write has come for some time.
-    bool is_idle = false;    // Much of the tier is empty.
+    uint64_t hot_bytes = 0;       // That demotions will keep.
+    bool is_quiet = false;        // No write has come for some time.
+    bool is_idle = false;         // Much of the tier is empty.
+    bool is_room_scarce = false;  // The hot set leaves level 0 less than it could use.
+    bool is_full = false;         // With any backlog in level 0.
   };
 
   // `hot_set` is null with one tier.
@@ -128,6 +130,8 @@ class FastBudget {
   uint64_t open_bytes_ = 0;       // As RALT was last told. 0 before the first Resize.
   bool was_amid_writes_ = false;  // Likewise.
   bool is_idle_ = true;
+  bool is_room_scarce_ = false;
+  bool is_full_ = false;
   WritePace pace_;
 
   std::atomic<double> level0_pressure_ = 0;

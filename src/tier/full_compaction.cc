@@ -17,10 +17,10 @@ absl::Status SweepLevel0(lsm::Tree& tree, const FamilyPolicy& policy) {
   const auto pick = [&](const lsm::Version& version) -> std::optional<lsm::Compaction> {
     std::optional<lsm::Plan> plan = lsm::PlanSweepStep(
         version, {.newest_run_id = newest_run_id,
-                  .output_level = NextUsedLevel(version, 0, policy.last_fast_level()),
+                  .output_level = NextUsedLevel(version, 0, policy.rules().last_fast_level()),
                   .step_bytes = policy.sweep_step_bytes()});
     if (!plan) return std::nullopt;
-    return policy.Tidy(*std::move(plan));
+    return policy.rules().Tidy(*std::move(plan));
   };
   while (true) {
     UPDRAFT_ASSIGN_OR_RETURN(const bool compacted, tree.CompactNow(pick));
@@ -46,7 +46,7 @@ absl::Status PushLevel(lsm::Tree& tree, const FamilyPolicy& policy, int level, i
       if (table.facts().number >= fresh_from) continue;
       step_end = lsm::KeyAfter(table.largest);
       const int output_level = NextUsedLevel(version, level, last);
-      return policy.Tidy(lsm::PlanPush(version, level, {&table, 1}, output_level));
+      return policy.rules().Tidy(lsm::PlanPush(version, level, {&table, 1}, output_level));
     }
     return std::nullopt;
   };
@@ -69,7 +69,7 @@ absl::Status RetireDeletions(lsm::Tree& tree, const FamilyPolicy& policy) {
   const auto pick = [&policy](const lsm::Version& version) -> std::optional<lsm::Compaction> {
     std::optional<lsm::Plan> plan = lsm::PlanRetirement(version);
     if (!plan) return std::nullopt;
-    return policy.Tidy(*std::move(plan));
+    return policy.rules().Tidy(*std::move(plan));
   };
   return tree.CompactNow(pick).status();
 }
@@ -78,7 +78,7 @@ absl::Status RetireDeletions(lsm::Tree& tree, const FamilyPolicy& policy) {
 
 absl::Status CompactAll(lsm::Tree& tree, const FamilyPolicy& policy) {
   constexpr int kBottom = lsm::kBottomLevel;
-  const int last_fast = policy.last_fast_level();
+  const int last_fast = policy.rules().last_fast_level();
   const uint64_t fresh_from = tree.next_table_number();
   UPDRAFT_RETURN_IF_ERROR(SweepLevel0(tree, policy));
   UPDRAFT_RETURN_IF_ERROR(DrainLevels(tree, policy, 1, last_fast));

@@ -26,17 +26,18 @@ void Keeper::Begin() {
 bool Keeper::Keeps(const lsm::Record& put) {
   const bool from_cache = put.level == lsm::kInMemory;
   const bool is_marked = Reach(put.key);
-  const bool may_stay =
-      kept_bytes_ < terms_.max_kept_bytes && (from_cache || heat_.hot_set.enabled.retention);
+  const bool may_stay = outcome_.kept_bytes < terms_.max_kept_bytes &&
+                        (from_cache || heat_.hot_set.enabled.retention);
   const bool is_hot = terms_.keep_cold || (may_stay && hot_keys_->Contains(put.key));
   const bool is_sheltered = may_stay && is_marked &&
                             piece_->other_records * kHotRecordsPerSheltered < piece_->hot_records;
   if (!is_hot && !is_sheltered) {
     NoteLeaves(put.key);
+    if (!from_cache) outcome_.left_bytes += put.key.size() + put.value.size();
     return false;
   }
   if (is_marked) ++(is_hot ? piece_->hot_records : piece_->other_records);
-  kept_bytes_ += put.key.size() + put.value.size();
+  outcome_.kept_bytes += put.key.size() + put.value.size();
   if (from_cache) {
     Count(put.key, put.value, promoted_);
   } else if (!terms_.keep_cold) {
@@ -47,7 +48,7 @@ bool Keeper::Keeps(const lsm::Record& put) {
 
 void Keeper::NoteStays(const lsm::Record& record) {
   if (Reach(record.key)) ++piece_->hot_records;
-  kept_bytes_ += record.key.size() + record.value.size();
+  outcome_.kept_bytes += record.key.size() + record.value.size();
 }
 
 void Keeper::NoteLeaves(std::string_view key) {
@@ -102,7 +103,7 @@ lsm::MarkChange Keeper::TakeMarkChange() {
 void Keeper::Installed() {
   heat_.hot_set.retained.Add(retained_);
   heat_.hot_set.promoted_by_compaction.Add(promoted_);
-  if (terms_.on_installed) terms_.on_installed(kept_bytes_);
+  if (terms_.on_installed) terms_.on_installed(outcome_);
 }
 
 }  // namespace updraft::tier

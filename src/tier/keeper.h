@@ -19,12 +19,17 @@ namespace updraft::tier {
 // where one leaves. It must hear of that level's keys in order. Not thread-safe.
 class Keeper {
  public:
+  // Keys and values, in bytes.
+  struct Outcome {
+    uint64_t kept_bytes = 0;  // Stayed on or came to the fast tier.
+    uint64_t left_bytes = 0;  // Of the puts that did not.
+  };
+
   struct Terms {
     bool keep_cold = false;  // Whether records stay even if they are not hot.
     uint64_t max_kept_bytes = std::numeric_limits<uint64_t>::max();
     bool may_split_marks = true;
-    // Told the keys and values, in bytes, that stayed on or came to the fast tier.
-    std::function<void(uint64_t)> on_installed;
+    std::function<void(const Outcome&)> on_installed;
   };
 
   Keeper(FamilyHeat& heat, lsm::KeyRange range, const lsm::Marks& marks, Terms terms);
@@ -65,7 +70,7 @@ class Keeper {
   size_t mark_ = 0;
   std::optional<Piece> piece_;
   std::vector<lsm::KeyRange> unmarked_;
-  uint64_t kept_bytes_ = 0;
+  Outcome outcome_;
   PathwayStats retained_;
   PathwayStats promoted_;
 };

@@ -113,7 +113,8 @@ absl::Status PromoteByFlush(FamilyState& family, const FamilyPolicy& policy, lsm
 
   if (!current.empty()) {
     lsm::KeyRange range{current.front()->key, lsm::KeyAfter(current.back()->key)};
-    lsm::SurvivorRule rule(policy.TermsForPromotion(std::move(deletions), std::move(range)));
+    lsm::SurvivorRule rule(
+        policy.rules().TermsForPromotion(std::move(deletions), std::move(range)));
     UPDRAFT_RETURN_IF_ERROR(tree.AddRun(NewCandidateCursor(current), rule));
   }
   heat.cache.Erase(all);

@@ -29,6 +29,17 @@ TEST_CASE("two tiers answer like an ordered map while every pathway fires") {
   CHECK(coverage.copies_checked > 0);
 }
 
+TEST_CASE("sweeps that go through a large hot set change no answer") {
+  TestDb db;
+  const Coverage coverage = RunHistory(db, {.seed = HistorySeed(3),
+                                            .hot_keys = 1000,
+                                            .openings = 2,
+                                            .steps_per_opening = 25'000,
+                                            .steps_per_hot_set = 30'000});
+  CHECK(coverage.sweeps_through > 0);
+  CHECK(coverage.complete_ranges > 0);
+}
+
 TEST_CASE("one tier answers like an ordered map") {
   TestDb db;
   db.options.slow_dir.clear();

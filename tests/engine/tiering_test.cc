@@ -3,9 +3,11 @@
 #include <atomic>
 #include <catch2/catch.hpp>
 #include <cstdint>
+#include <memory>
 #include <thread>
 #include <vector>
 
+#include "tests/support/compaction_message.h"
 #include "tests/support/features.h"
 #include "tests/support/test_db.h"
 
@@ -143,6 +145,26 @@ TEST_CASE_METHOD(HotspotDb,
   }
   CHECK(tracked < 100);  // Of 217.
   CHECK(ReadHotspot(0, 0.5) < 0.05);
+}
+
+TEST_CASE_METHOD(HotspotDb, "amid writes, sweeps take cold records past the hot ones, which stay") {
+  const auto sweeps_through = std::make_shared<std::atomic<uint64_t>>();
+  options.log = CountSweepsThrough(sweeps_through);
+  Open();
+  constexpr int kNewKeys = 30'000;
+  const auto new_key = [](int number) { return Key(number * 7919 % kKeys) + "+"; };
+  Random random(1);
+  for (int number = 0; number < kNewKeys; ++number) {
+    Ok(db->Put(new_key(number), Value(number)));
+    Ok(db->Get(Key(random.Below(kKeys / kHotStep) * kHotStep)));
+  }
+  CHECK(*sweeps_through > 0);
+  CHECK(ReadHotspot(0, 0.5) < kMostLostToWrites);
+  CHECK(disk->PeakBytesIn(kFastDir) <= options.fast_bytes);
+  for (int number = 0; number < kNewKeys; ++number) {
+    Expect(Get(new_key(number), {.leave_heat = false}) == Value(number), "a new key has its value");
+  }
+  ExpectLoaded(*db, 0, kKeys);
 }
 
 TEST_CASE("both budgets hold under writes and promotion") {

@@ -12,7 +12,6 @@
 namespace updraft::sim {
 namespace {
 
-constexpr int kHotKeysPerFamily = 120;
 constexpr size_t kMostValueBytes = 1600;
 
 }  // namespace
@@ -33,7 +32,7 @@ int Client::PickFamily() {
 int Client::PickKey(int hot_percent) {
   constexpr int kStride = 13;
   if (random_.Below(100) >= hot_percent) return random_.Below(kKeysPerFamily);
-  return (hotspot_ + kStride * random_.Below(kHotKeysPerFamily)) % kKeysPerFamily;
+  return (hotspot_ + kStride * random_.Below(hot_keys_)) % kKeysPerFamily;
 }
 
 // Half of the ranges are hot at a time.

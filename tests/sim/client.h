@@ -55,6 +55,8 @@ class Client {
   Machine& machine_;
   test::Random& random_;
   int hotspot_ = 0;
+  // Of each family. The larger number fills most of the fast tier.
+  const int hot_keys_ = random_.OneIn(2) ? 120 : 260;
   bool expects_errors_ = false;
   std::optional<HeldView> held_;
 };

@@ -197,7 +197,8 @@ class Simulation {
     steps_to_crash_ = random_.OneIn(4) ? 1 + random_.Below(30) : 0;
     if (random_.OneIn(3)) machine_->options.slow_dir = "/slow";
     machine_->options.log = [this](LogLevel /*level*/, std::string_view message) {
-      if (!is_checking_ && !activities_.empty()) activities_.back().work.NoteMessage(message);
+      if (is_checking_ || activities_.empty()) return;
+      activities_.back().work.NoteMessage(message, !machine_->options.slow_dir.empty());
     };
     for (Disk* disk : {machine_->fast.get(), machine_->slow.get()}) {
       disk->Watch([this](Disk::Change change, const Path& path) { Step(change, path); });

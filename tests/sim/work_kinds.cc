@@ -1,7 +1,8 @@
 #include "tests/sim/work_kinds.h"
 
-#include <cstdio>
+#include <optional>
 
+#include "tests/support/compaction_message.h"
 #include "tier/sizing.h"
 
 namespace updraft::sim {
@@ -23,6 +24,7 @@ std::vector<std::string> WorkKinds::All() {
           "rewrite in place",
           "spill",
           "sweep",
+          "sweep through",
           "write"};
 }
 
@@ -33,16 +35,15 @@ void WorkKinds::NoteChange(const Path& path) {
   if (path.extension() == ".log" && path.parent_path() == "/slow") Add("log on the slow tier");
 }
 
-void WorkKinds::NoteMessage(std::string_view message) {
+void WorkKinds::NoteMessage(std::string_view message, bool is_tiered) {
   if (message.starts_with("flushed")) Add("flush");
-  int from = 0;
-  int to = 0;
-  const char* const pattern = "compacted %*u bytes from level %d into %*u bytes down to level %d";
-  if (std::sscanf(std::string(message).c_str(), pattern, &from, &to) != 2) return;
+  const auto compaction = test::LoggedCompaction::From(message);
+  if (!compaction) return;
+  const auto [from, to] = *compaction;
   if (from == to) {
     Add("rewrite in place");
   } else if (from == 0) {
-    Add("sweep");
+    Add(is_tiered && compaction->is_sweep_through() ? "sweep through" : "sweep");
   } else {
     Add(from == tier::kLastFastLevel ? "demotion" : "push");
   }

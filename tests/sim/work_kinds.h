@@ -22,7 +22,7 @@ class WorkKinds {
 
   void Add(std::string kind) { kinds_.insert(std::move(kind)); }
   void NoteChange(const Path& path);
-  void NoteMessage(std::string_view message);
+  void NoteMessage(std::string_view message, bool is_tiered);
   void NoteStats(const Stats& before, const Stats& after);
 
   const std::set<std::string>& kinds() const { return kinds_; }

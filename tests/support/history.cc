@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
 #include <list>
 
+#include "tests/support/compaction_message.h"
 #include "tests/support/order_checker.h"
 
 namespace updraft::test {
@@ -20,7 +22,6 @@ struct PastState {
 };
 
 constexpr size_t kMaxPastStates = 3;
-constexpr int kStepsPerHotSet = 5000;
 constexpr int kHotRanges = 8;
 constexpr int kHotRangeKeys = 14;
 
@@ -30,6 +31,8 @@ class History {
 
   Coverage Run() {
     db_.options.merge_operator = AppendOperator();
+    const auto sweeps_through = std::make_shared<std::atomic<uint64_t>>();
+    db_.options.log = CountSweepsThrough(sweeps_through);
     const Options original = db_.options;
     for (int opening = 0; opening < shape_.openings; ++opening) {
       db_.Open();
@@ -47,6 +50,7 @@ class History {
     }
     db_.Open();
     CompareAll(model_, {});
+    coverage_.sweeps_through = *sweeps_through;
     return coverage_;
   }
 
@@ -64,13 +68,13 @@ class History {
 
   // The hot keys are spread over the key space, and half of them change from time to time.
   std::string HotKey() {
-    const int first = step_ / kStepsPerHotSet * shape_.hot_keys / 2;
+    const int first = step_ / shape_.steps_per_hot_set * shape_.hot_keys / 2;
     return KeyNumbered((first + random_.Below(shape_.hot_keys)) * 7919 % shape_.keys);
   }
 
   // Likewise some short ranges.
   int HotRangeStart() {
-    const int first = step_ / kStepsPerHotSet * kHotRanges / 2;
+    const int first = step_ / shape_.steps_per_hot_set * kHotRanges / 2;
     return (first + random_.Below(kHotRanges)) * 7919 % shape_.keys;
   }
   std::string KeyInHotRange() {

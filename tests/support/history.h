@@ -17,6 +17,7 @@ struct HistoryShape {
   int openings = 3;
   int steps_per_opening = 12'000;
   bool changes_budgets = false;  // Between openings.
+  int steps_per_hot_set = 5000;
 };
 
 // What a history exercised, over all of its openings.
@@ -30,6 +31,7 @@ struct Coverage {
   uint64_t gets_from_record_cache = 0;
   uint64_t gets_from_slow_tier = 0;
   uint64_t compactions = 0;
+  uint64_t sweeps_through = 0;
   uint64_t copies_checked = 0;
   std::set<int> levels;
 };

@@ -217,6 +217,24 @@ TEST_CASE_METHOD(HeatTracker, "keys that are read again become hot, and cool whe
   CHECK(disk->BytesIn("/heat") == ralt.file_bytes() + disk->Read("/heat/HEAT").size());
 }
 
+TEST_CASE_METHOD(HeatTracker,
+                 "it hears fewer reads while nothing changes, and all once they miss") {
+  const auto heard_of_slow_reads = [this] {
+    int heard = 0;
+    for (int read = 0; read < 900; ++read) {
+      heard += ralt.ReadsToCount(ralt::Source::kSlowTier);
+    }
+    return heard;
+  };
+  CHECK(heard_of_slow_reads() == 900);
+  for (uint64_t read = 0; read < 4 * kConfig.period_bytes / kReadBytes; ++read) {
+    Read(static_cast<int>(read % 200));
+  }
+  CHECK(heard_of_slow_reads() == Approx(300).margin(80));
+  ReadAmongStrangers(0, 200, 2);
+  CHECK(heard_of_slow_reads() == 900);
+}
+
 TEST_CASE_METHOD(HeatTracker, "the hot size of a range agrees with its hot keys") {
   ReadAmongStrangers(0, 1500, 10);
   const auto [begin, end] =

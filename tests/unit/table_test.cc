@@ -1,12 +1,15 @@
 // Blocks, filters, and the tables made of them.
 
 #include <catch2/catch.hpp>
+#include <set>
 
+#include "base/key_order.h"
 #include "lsm/block.h"
 #include "lsm/filter.h"
 #include "lsm/run_cursor.h"
 #include "lsm/run_search.h"
 #include "lsm/table_builder.h"
+#include "lsm/version.h"
 #include "tests/support/data.h"
 #include "tests/support/expect.h"
 #include "tests/support/memory_file_system.h"
@@ -176,6 +179,79 @@ TEST_CASE_METHOD(TableShelf, "tables give back their records to cursors and to l
            "a lookup skips what is newer than its sequence");
     Expect(!LookUp(record.key + "?", lsm::kMaxSequence, search), "a miss is a miss");
   }
+}
+
+// Short, and of few bytes, so that many are prefixes of others or tie in their first eight.
+std::string AwkwardKey(Random& random, std::string_view prefix) {
+  constexpr std::string_view kBytes("\0a\x80\xff", 4);
+  std::string key(random.OneIn(20) ? prefix.substr(0, random.Below(prefix.size() + 1)) : prefix);
+  const size_t alphabet = 1 + random.Below(kBytes.size());
+  for (int count = random.Below(random.OneIn(10) ? 90 : 12); count > 0; --count) {
+    key += kBytes[random.Below(alphabet)];
+  }
+  return key;
+}
+
+TEST_CASE("keys compare as strings do") {
+  Random random(1);
+  for (int round = 0; round < 5000; ++round) {
+    const std::string a = AwkwardKey(random, "");
+    const std::string b = AwkwardKey(random, a.substr(0, random.Below(a.size() + 1)));
+    Expect((base::CompareKeys(a, b) <=> 0) == (a <=> b), "the order is the same");
+    if (a < b) Expect(base::HeadOf(a) <= base::HeadOf(b), "heads keep the order");
+  }
+}
+
+TEST_CASE("a run finds the same table with its finder as without") {
+  const std::string prefix = GENERATE("", "a shared prefix");
+  Random random(2);
+  for (int round = 0; round < 50; ++round) {
+    std::set<std::string> bounds;
+    while (bounds.size() < 20) {
+      bounds.insert(prefix + AwkwardKey(random, ""));
+    }
+    lsm::Run plain;
+    for (auto bound = bounds.begin(); bound != bounds.end(); ++bound) {
+      const std::string& smallest = *bound;
+      if (std::next(bound) != bounds.end() && !random.OneIn(4)) ++bound;
+      plain.tables.push_back({nullptr, smallest, *bound});
+    }
+    lsm::Run quick = plain;
+    quick.finder = lsm::TableFinder(quick.tables);
+    std::vector<std::string> keys(bounds.begin(), bounds.end());
+    while (keys.size() < 100) {
+      keys.push_back(AwkwardKey(random, prefix));
+    }
+    for (const std::string& key : keys) {
+      Expect(quick.FirstReaching(key) == plain.FirstReaching(key), "it is the same table");
+      Expect((quick.Covering(key) == nullptr) == (plain.Covering(key) == nullptr),
+             "and so are its bounds");
+    }
+  }
+}
+
+TEST_CASE_METHOD(TableShelf, "a run keeps its sieve while it only loses keys") {
+  const auto run_of = [this](int key) {
+    lsm::Run run = Write({{.key = Key(key), .sequence = 1}, {.key = Key(key + 1), .sequence = 1}},
+                         {.table_bytes = kMiB});
+    run.place = {0, 1};
+    return run;
+  };
+  lsm::Run first = run_of(0);
+  lsm::Sieve::Builder sieve(store->caches().budget);
+  sieve.Add(lsm::HashedKey(Key(0)).hash);
+  sieve.Add(lsm::HashedKey(Key(1)).hash);
+  first.sieve = sieve.Finish();
+  const auto version = lsm::Version().Apply({.added = {first}});
+  const std::string later_key = Key(2);
+  const auto rules_out_later = [&](const lsm::Edit& edit) {
+    return version->Apply(edit)->runs().front()->RulesOut(lsm::HashedKey(later_key));
+  };
+  const lsm::Run clipped{first.place, {{first.tables.front().file, Key(1), Key(1)}}};
+  CHECK(rules_out_later({}));
+  CHECK(rules_out_later({.removed = {first}, .added = {clipped}}));
+  CHECK(!rules_out_later({.added = {run_of(2)}}));
+  CHECK(!rules_out_later({.removed = {first}, .added = {run_of(2)}}));
 }
 
 TEST_CASE_METHOD(TableShelf, "LZ4 shrinks a table, and an unused table leaves no file") {

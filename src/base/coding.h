@@ -55,7 +55,7 @@ void AppendString(String& out, std::string_view text) {
   out.append(text);
 }
 
-inline size_t SharedPrefixBytes(std::string_view a, std::string_view b) {
+[[gnu::always_inline]] inline size_t SharedPrefixBytes(std::string_view a, std::string_view b) {
   const size_t most = std::min(a.size(), b.size());
   size_t shared = 0;
   for (; shared + sizeof(uint64_t) <= most; shared += sizeof(uint64_t)) {

@@ -164,7 +164,7 @@ void Ralt::RecordAccess(std::string_view key, size_t value_bytes, std::string_vi
 uint8_t Ralt::ReadsToCount(Source source) {
   const uint8_t reads =
       source <= exact_down_to_.load(std::memory_order_relaxed) ? 1 : kReadsPerSample;
-  const uint64_t one_in = reads * (is_still_.load(std::memory_order_relaxed) ? kStillSlowdown : 1);
+  const uint64_t one_in = reads * slowdown();
   // Hashed, so that it does not fall into step with a loop over some keys.
   return one_in == 1 || base::Hash({}, draws_.AddAndGet(1)) % one_in == 0 ? reads : 0;
 }
@@ -178,7 +178,7 @@ void Ralt::RunTrial() {
       trial_.Run(policy_.config(), *tree_.current(), policy_.hot_rule(), clock_.Now());
   clock_.set_paused(verdict.rests);
   exact_down_to_ = ExactDownTo(verdict);
-  is_still_ = is_settled() && verdict.is_still;
+  slowdown_ = is_settled() && verdict.is_still ? kStillSlowdown : 1;
   ticks_per_flush_ = TicksPerFlush(verdict);
   if (verdict.rests || chosen_policy_.exchange(verdict.policy) == verdict.policy) return;
   policy_.Adopt(verdict.policy);

@@ -70,6 +70,8 @@ class Ralt {
   const policy::Policy& chosen_policy() const { return policy::kPolicies[chosen_policy_]; }
   // Whether the hot set has settled, and serves nearly all reads.
   bool is_settled() const { return exact_down_to_ == Source::kSlowTier; }
+  // How many times more slowly than usual its time passes, because it leaves reads out.
+  uint64_t slowdown() const { return slowdown_.load(std::memory_order_relaxed); }
   Tick Now() const { return clock_.Now(); }
 
   // Whether the key's past reads are enough for the next to promote it. From the filters alone.
@@ -121,7 +123,7 @@ class Ralt {
   std::atomic<uint8_t> chosen_policy_;
   std::atomic<Source> exact_down_to_ =
       Source::kRecordCache;  // Reads from nearer places are sampled.
-  std::atomic<bool> is_still_ = false;
+  std::atomic<uint64_t> slowdown_ = 1;
   std::atomic<Tick> ticks_per_flush_;
   std::atomic<uint64_t> hot_bytes_ = 0;
   std::atomic<uint64_t> file_bytes_ = 0;

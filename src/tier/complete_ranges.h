@@ -4,9 +4,10 @@
 // does with the slow levels beneath it, under the version's range deletions.
 //
 // Only a range promotion marks, and it installs the copies and the mark together. A write, a range
-// deletion, a sweep or a compaction of slow levels has the same effect with the slow levels as
-// without, so none of them looks at marks. That leaves the rewrites that take records out of the
-// last fast level. They go through a Keeper, which unmarks what they take, again at one stroke.
+// deletion, a sweep into that level or a compaction of slow levels has the same effect with the
+// slow levels as without, so none of them looks at marks. That leaves the rewrites that take
+// records out of the last fast level or past it. They go through a Keeper, which unmarks what they
+// take, again at one stroke.
 
 #ifndef UPDRAFT_SRC_TIER_COMPLETE_RANGES_H_
 #define UPDRAFT_SRC_TIER_COMPLETE_RANGES_H_

@@ -62,6 +62,10 @@ void DemotionRule::NoteIfCancelled(const lsm::Record& newest) {
 // A deletion that leaves takes nothing from a mark, as it hides what lies beneath it.
 bool DemotionRule::StaysFast(const lsm::Record& newest) {
   if (newest.level > kLastFastLevel || newest.kind == lsm::Kind::kDelete) return false;
+  if (newest.is_copy && newest.level == 0) {  // RALT may not yet know of the read that promoted it.
+    keeper_.NoteStays(newest);
+    return true;
+  }
   if (newest.kind == lsm::Kind::kPut) return keeper_.Keeps(newest);
   keeper_.NoteLeaves(newest.key);
   return false;

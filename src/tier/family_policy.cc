@@ -240,7 +240,8 @@ std::optional<lsm::Compaction> FamilyPolicy::PickSlow(const lsm::Version& versio
 // Not with a filter, whose guards are made for records that go down one step at a time.
 bool FamilyPolicy::SweepsThrough(const lsm::Version& version,
                                  const FastBudget::Orders& orders) const {
-  if (!is_tiered() || orders.is_quiet || !orders.is_room_scarce) return false;
+  if (!is_tiered() || orders.is_quiet || !orders.is_room_scarce || budget_.must_compress())
+    return false;
   if (family_.options.placement != Placement::kAutomatic) return false;
   if (family_.options.compaction_filter != nullptr) return false;
   return hot_in_the_way_.ShouldSweepThrough() &&
@@ -261,7 +262,7 @@ std::optional<lsm::Compaction> FamilyPolicy::PickThroughSweep(const lsm::Version
       const auto on_installed =
           [this, window = OutcomeWindowBytes(orders.sizing)](const Keeper::Outcome& outcome) {
             hot_in_the_way_.Note(outcome, window);
-            budget_.NoteDemotion(outcome.left_bytes);
+            budget_.NoteDemotion(outcome.sunk_bytes);
           };
       return rules_.Demotion(std::move(plan), {.on_installed = on_installed});
     }

@@ -282,8 +282,9 @@ void FastBudget::FitHeat(const Totals& totals) {
   const uint64_t step = sizing_.fast_bytes / kHeatSteps;
   const uint64_t pinned_steps = totals.pinned_bytes * kHeatSteps / sizing_.demote_above_bytes;
   const uint64_t open_bytes = sizing_.fast_bytes - std::min(pinned_steps, kHeatSteps - 1) * step;
+  const uint64_t flushed_bytes = pace_.flushed_bytes() / hot_set_->ralt.slowdown();
   const bool is_amid_writes =
-      !pace_.is_quiet() && pace_.flushed_bytes() >= sizing_.fast_bytes / kAmidWritesFraction;
+      !pace_.is_quiet() && flushed_bytes >= sizing_.fast_bytes / kAmidWritesFraction;
   if (open_bytes == open_bytes_ && is_amid_writes == was_amid_writes_) return;
   open_bytes_ = open_bytes;
   was_amid_writes_ = is_amid_writes;

@@ -16,25 +16,25 @@ class HotInTheWay {
   // For each demotion, and each sweep's step that was one too. Older ones fade over `window_bytes`.
   void Note(const Keeper::Outcome& outcome, uint64_t window_bytes) {
     const auto kept = static_cast<double>(outcome.kept_bytes);
-    const auto left = static_cast<double>(outcome.left_bytes);
-    const double lasting = std::max(1 - (kept + left) / static_cast<double>(window_bytes), 0.0);
+    const auto sunk = static_cast<double>(outcome.sunk_bytes);
+    const double lasting = std::max(1 - (kept + sunk) / static_cast<double>(window_bytes), 0.0);
     const std::lock_guard lock(mutex_);
     kept_bytes_ = lasting * kept_bytes_ + kept;
-    left_bytes_ = lasting * left_bytes_ + left;
+    sunk_bytes_ = lasting * sunk_bytes_ + sunk;
   }
 
-  // Not if little leaves, as under updates of hot records: every sweep would rewrite a slow level
+  // Not if little sinks, as under updates of hot records: every sweep would rewrite a slow level
   // for it.
   bool ShouldSweepThrough() const {
-    constexpr double kMostKeptPerLeft = 8;
+    constexpr double kMostKeptPerSunk = 8;
     const std::lock_guard lock(mutex_);
-    return kept_bytes_ > left_bytes_ && kept_bytes_ <= kMostKeptPerLeft * left_bytes_;
+    return kept_bytes_ > sunk_bytes_ && kept_bytes_ <= kMostKeptPerSunk * sunk_bytes_;
   }
 
  private:
   mutable std::mutex mutex_;
   double kept_bytes_ = 0;
-  double left_bytes_ = 0;
+  double sunk_bytes_ = 0;
 };
 
 }  // namespace updraft::tier

@@ -33,7 +33,7 @@ bool Keeper::Keeps(const lsm::Record& put) {
                             piece_->other_records * kHotRecordsPerSheltered < piece_->hot_records;
   if (!is_hot && !is_sheltered) {
     NoteLeaves(put.key);
-    if (!from_cache) outcome_.left_bytes += put.key.size() + put.value.size();
+    if (!from_cache && !put.is_copy) outcome_.sunk_bytes += put.key.size() + put.value.size();
     return false;
   }
   if (is_marked) ++(is_hot ? piece_->hot_records : piece_->other_records);

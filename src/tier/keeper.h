@@ -22,7 +22,7 @@ class Keeper {
   // Keys and values, in bytes.
   struct Outcome {
     uint64_t kept_bytes = 0;  // Stayed on or came to the fast tier.
-    uint64_t left_bytes = 0;  // Of the puts that did not.
+    uint64_t sunk_bytes = 0;  // Of the puts that went to the slow tier.
   };
 
   struct Terms {

@@ -38,5 +38,8 @@ sanitized() {
   TSAN_OPTIONS="halt_on_error=1 suppressions='$suppressions' ${TSAN_OPTIONS:-}" "$@"
 }
 
-# shellcheck disable=SC2034  # The scripts that source this file run it.
-CTEST=(ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
+# shellcheck disable=SC2034  # The scripts that source this file use them.
+{
+  CTEST=(ctest --output-on-failure --no-tests=error --parallel "$(nproc)")
+  WITH_CLANG=(-DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19)
+}

@@ -122,7 +122,7 @@ class History {
     if (choice < 991) return KeepState();
     if (choice < 992) return DropState();
     if (choice < 994) return Ok(db_->Flush());
-    if (choice < 999) return Ok(db_->WaitForIdle());
+    if (choice < 999) return SettleAndLook();
     if (random_.OneIn(12)) Ok(db_->CompactAll());
   }
 
@@ -297,6 +297,16 @@ class History {
     ComparePosition(iterator, model, model.end());
   }
 
+  // Levels and marks come and go, so a look at the end alone could miss them.
+  void SettleAndLook() {
+    Ok(db_->WaitForIdle());
+    const Stats stats = db_.stats();
+    coverage_.complete_ranges += stats.families.front().complete_ranges;
+    for (const LevelStats& level : stats.levels) {
+      coverage_.levels.insert(level.level);
+    }
+  }
+
   void CloseAndCheck() {
     for (const PastState& state : past_) {
       if (!state.iterator) CompareAll(state.model, {state.snapshot});
@@ -307,15 +317,12 @@ class History {
     coverage_.promoted_by_compaction += stats.promoted_by_compaction.records;
     coverage_.promoted_by_flush += stats.promoted_by_flush.records;
     coverage_.promoted_by_scan += stats.promoted_by_scan.records;
-    coverage_.complete_ranges += stats.families.front().complete_ranges;
     coverage_.gets_from_promotion_cache += stats.gets_from_promotion_cache;
     coverage_.gets_from_record_cache += stats.gets_from_record_cache;
     coverage_.gets_from_slow_tier += stats.gets_from_slow_tier;
     coverage_.compactions += stats.compactions;
     db_.Close();
-    TreeSummary summary = CheckLookupOrder(db_.options);
-    coverage_.copies_checked += summary.copies;
-    coverage_.levels.merge(summary.levels);
+    coverage_.copies_checked += CheckLookupOrder(db_.options).copies;
   }
 
   TestDb& db_;
